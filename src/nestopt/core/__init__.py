@@ -1,0 +1,1 @@
+"""Levels, problems, the counting oracle and the driver."""

@@ -1,0 +1,1 @@
+"""Numba kernels. Each computes what the array engine computes, faster."""

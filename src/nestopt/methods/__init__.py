@@ -1,0 +1,1 @@
+"""Methods, as recipes over shared estimators and updates."""

@@ -1,0 +1,1 @@
+"""The papers' problems, as lists of levels and a prox."""
