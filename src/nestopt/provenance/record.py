@@ -15,11 +15,13 @@ from nestopt.provenance.environment import environment, git_state
 from nestopt.provenance.sealed import DamagedError, read_sealed, seal
 
 SUFFIX = ".provenance.json"
+PATTERN = f"[!.]*{SUFFIX}"  # a record that is still being written starts with a dot
 OUTSIDE = "<outside>/"  # stands for the folder of a file that is not under the root
+GENERATED = ("results/", "figures/")  # where jobs write
 
 Record = dict[str, Any]
 
-_ABSOLUTE_PATH = re.compile(r"(?<![^\s'\"(=])(?:file://)?(/[\w.][^\s'\"(),;]*)")
+_ABSOLUTE_PATH = re.compile(r"(?<![^\s'\"(=])(?:file://)?(/[\w.-]+/[^\s'\"(),;]*)")
 
 
 def record_path(output: Path) -> Path:
@@ -53,6 +55,7 @@ def write_record(
         raise NestoptError(f"A record needs outputs, all under the project's root {root}.")
     path = record_path(root / made[0])
     used, input_grades = _describe_inputs(root, inputs, origins)
+    is_checkout = (root / "src").resolve() == source_code.PACKAGE.parent
     record = {
         "stage": stage,
         "root": Path(os.path.relpath(root, path.parent)).as_posix(),
@@ -64,7 +67,7 @@ def write_record(
         "seeds": _portable(seeds, root),
         "code": {
             "digest": source_code.digest(sources),
-            "location": "src" if (root / "src").resolve() == _package_folder() else "installed",
+            "location": "src" if is_checkout else "installed",
             "files": _portable(sources, root),
         },
         **git_state(root),
@@ -96,6 +99,8 @@ def find_record(file: Path, search: bool = True) -> Path | None:
         except DamagedError as error:
             damage = damage or error
             continue
+        except FileNotFoundError:  # a job that runs meanwhile has just removed its record
+            continue
         root = root_of(candidate, record)
         if any(root / output["path"] == file for output in record["outputs"]):
             return candidate
@@ -124,10 +129,6 @@ def name_in(root: Path, path: Path) -> str:
     return OUTSIDE + full.name
 
 
-def _package_folder() -> Path:
-    return source_code.PACKAGE.parent
-
-
 def _candidates(file: Path, search: bool) -> Iterator[Path]:
     stem = file
     while stem.suffix:  # fig1.caption.json belongs to fig1.provenance.json
@@ -135,10 +136,10 @@ def _candidates(file: Path, search: bool) -> Iterator[Path]:
             yield record_path(stem)
         stem = stem.with_suffix("")
     if search:
-        yield from sorted(file.parent.glob(f"*{SUFFIX}"))
+        yield from sorted(file.parent.glob(PATTERN))
         for folder in file.parents:
             if (folder / "figures").is_dir():
-                yield from sorted((folder / "figures").rglob(f"*{SUFFIX}"))
+                yield from sorted((folder / "figures").rglob(PATTERN))
                 return
 
 
@@ -162,8 +163,7 @@ def _describe_inputs(
 def _record_of_input(root: Path, name: str) -> Path | None:
     if name.startswith(OUTSIDE):
         return None
-    is_generated = name.startswith(("results/", "figures/"))
-    return find_record(root / name, search=is_generated)
+    return find_record(root / name, search=name.startswith(GENERATED))
 
 
 def _hash(file: Path) -> str:
