@@ -1,0 +1,89 @@
+"""The names of methods and problems. Nothing is imported until it is asked for."""
+
+import sys
+from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from typing import Any
+
+from nestopt.errors import NestoptError, unknown
+
+METHODS = {
+    "civr": "civr:Civr",
+    "civr_adp": "civr:CivrAdp",
+    "civr_restarted": "civr:CivrRestarted",
+    "c_saga": "c_saga:CSaga",
+    "npag": "npag:Npag",
+    "nested_spider": "npag:NestedSpider",
+    "prox_spider": "npag:ProxSpider",
+    "prox_svrg": "npag:ProxSvrg",
+    "prox_saga": "npag:ProxSaga",
+    "prox_sarah_cstp": "prox_sarah:ProxSarahCstp",
+    "prox_sarah_vstp": "prox_sarah:ProxSarahVstp",
+    "vrsc_pg": "vrsc_pg:VrscPg",
+    "plain_svrg": "vrsc_pg:PlainSvrg",
+    "comp_svrg_1": "vrsc_pg:CompSvrg1",
+    "comp_svrg_2": "vrsc_pg:CompSvrg2",
+    "svr_admm": "svr_admm:SvrAdmm",
+    "scgd": "scgd:Scgd",
+    "scgd_accelerated": "scgd:ScgdAccelerated",
+    "asc_pg": "scgd:AscPg",
+    "a_tscgd": "scgd:ATscgd",
+    "nasa": "nasa:Nasa",
+    "nlasg": "nasa:Nlasg",
+    "scsc": "scsc:Scsc",
+    "ssd": "ssd:Ssd",
+    "smvr": "smvr:Smvr",
+    "smvr_np": "smvr:SmvrNp",
+    "smvr_fs": "smvr:SmvrFs",
+    "smvr_adagrad": "smvr:SmvrAdagrad",
+    "smvr_adam": "smvr:SmvrAdam",
+    "smvr_amsgrad": "smvr:SmvrAmsgrad",
+    "smvr_stagewise": "smvr_stagewise:SmvrStagewise",
+    "smvr_fs_stagewise": "smvr_stagewise:SmvrFsStagewise",
+}
+
+# A problem is a function: data first, by the names of a prepared data set's arrays, then options.
+PROBLEMS = {
+    "mean_variance": "mean_variance:mean_variance",
+    "mean_deviation": "mean_deviation:mean_deviation",
+    "classification": "classification:classification",
+    "policy_evaluation": "policy_evaluation:policy_evaluation",
+    "tilted_erm": "tilted_erm:tilted_erm",
+}
+
+
+def locate(kind: str, name: str) -> tuple[str, str]:
+    """The module, or user's file, and the attribute behind `civr` or `my_file.py:MyMethod`."""
+    where, _, attribute = name.rpartition(":")
+    if where.endswith(".py"):
+        return where, attribute
+    known = {"method": METHODS, "problem": PROBLEMS}[kind]
+    if name not in known:
+        raise unknown(kind, name, known)
+    module, attribute = known[name].split(":")
+    return f"nestopt.{kind}s.{module}", attribute
+
+
+def load(kind: str, name: str) -> Any:
+    """A method's class or a problem's function."""
+    where, attribute = locate(kind, name)
+    module = _import_file(Path(where)) if where.endswith(".py") else import_module(where)
+    if not hasattr(module, attribute):
+        raise unknown(f"name in {where}", attribute, (n for n in vars(module) if n[0] != "_"))
+    return getattr(module, attribute)
+
+
+def _import_file(path: Path) -> Any:
+    name = f"nestopt_user_{abs(hash(path.resolve()))}"
+    if name not in sys.modules:
+        spec = spec_from_file_location(name, path)
+        if spec is None or spec.loader is None or not path.is_file():
+            raise NestoptError(f"There is no file {path}. Give its path from the current folder.")
+        sys.modules[name] = module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

@@ -1,0 +1,61 @@
+"""What a run has spent, and how much it may."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+from nestopt.core.problem import Problem
+from nestopt.errors import NestoptError
+
+
+class Cost(NamedTuple):
+    """Samples are indices drawn; calls are component values and Jacobians evaluated."""
+
+    steps: float = 0
+    samples: float = 0
+    calls: float = 0
+
+    def plus(self, other: "Cost", times: int = 1) -> "Cost":
+        return Cost(*(mine + times * more for mine, more in zip(self, other, strict=True)))
+
+    def share_of(self, limit: "Cost") -> float:
+        return max(spent / most for spent, most in zip(self, limit, strict=True))
+
+
+@dataclass
+class Budget:
+    """A run stops after the first step that reaches any of these limits.
+
+    Args:
+        passes: Samples, in multiples of the largest finite sum.
+        samples: Indices drawn.
+        calls: Component values and Jacobians evaluated.
+        steps: Updates of the iterate.
+        tolerance: Also stop once a recorded gradient mapping has at most this norm.
+    """
+
+    passes: float | None = None
+    samples: float | None = None
+    calls: float | None = None
+    steps: float | None = None
+    tolerance: float | None = None
+
+    def limit(self, problem: Problem) -> Cost:
+        for option in fields(self):
+            amount = getattr(self, option.name)
+            if amount is not None and not 0 < amount < math.inf:
+                raise NestoptError(f"budget.{option.name} is {amount}. Give a positive number.")
+        if self.passes and problem.size is None:
+            raise NestoptError(
+                "budget.passes needs a finite sum, and this problem has none. "
+                "Give budget.samples or budget.steps."
+            )
+        swept = self.passes * problem.size if self.passes and problem.size else math.inf
+        limit = Cost(
+            self.steps or math.inf, min(swept, self.samples or math.inf), self.calls or math.inf
+        )
+        if min(limit) == math.inf:
+            raise NestoptError("The budget has no end. Give passes, samples, calls or steps.")
+        if not problem.sampled and self.steps is None:
+            raise NestoptError("No level of this problem is sampled. Give budget.steps.")
+        return limit

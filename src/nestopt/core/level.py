@@ -1,0 +1,134 @@
+"""A level of a composition: a finite sum, a stream or a deterministic map."""
+
+from abc import ABC, abstractmethod
+from types import ModuleType
+from typing import Any, Self
+
+from nestopt.core.arrays import Array, moved, namespace, squared_norm
+
+Batch = Any  # whatever a level's `select` or `sample` returns; None asks for the exact mean
+
+
+class Level(ABC):
+    """A map from R^inputs to R^outputs, evaluated for many runs at once.
+
+    A Jacobian is *packed*: any array (runs, p) on which the true Jacobian depends linearly.
+    The default packing is the matrix (outputs, inputs), flattened by rows. A level with structure
+    stores only what varies, and overrides `pullback`, `pushforward` and `squared_norm`.
+    """
+
+    inputs: int
+    outputs: int
+
+    @abstractmethod
+    def value(self, y: Array, batch: Batch) -> Array:
+        """The mean over the batch: y (runs, inputs) -> (runs, outputs)."""
+
+    @abstractmethod
+    def jacobian(self, y: Array, batch: Batch) -> Array:
+        """The mean Jacobian over the batch, packed: y (runs, inputs) -> (runs, p)."""
+
+    def evaluate(self, y: Array, batch: Batch, value: bool, jacobian: bool) -> tuple[Array, Array]:
+        """The value and the Jacobian, or None for one not wanted. Override it to share work."""
+        return (
+            self.value(y, batch) if value else None,
+            self.jacobian(y, batch) if jacobian else None,
+        )
+
+    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
+        """Jᵀv: (runs, p), (runs, outputs) -> (runs, inputs)."""
+        return (self._matrix(jacobian) * cotangent[:, :, None]).sum(axis=1)
+
+    def pushforward(self, jacobian: Array, tangent: Array) -> Array:
+        """Jv: (runs, p), (runs, inputs) -> (runs, outputs)."""
+        return (self._matrix(jacobian) * tangent[:, None, :]).sum(axis=2)
+
+    def squared_norm(self, jacobian: Array) -> Array:
+        """The squared Frobenius norm of the whole Jacobian: (runs, p) -> (runs, 1)."""
+        return squared_norm(jacobian)
+
+    def outside(self, y: Array) -> Array | None:
+        """Which runs' inputs this level raises to its floor, or None if it has no floor."""
+        return None
+
+    def to_backend(self, xp: ModuleType) -> Self:
+        return moved(self, xp)
+
+    def _matrix(self, jacobian: Array) -> Array:
+        return jacobian.reshape(-1, self.outputs, self.inputs)
+
+
+class Deterministic(Level):
+    """A known map. Every method evaluates it exactly and at no cost; `batch` is always None."""
+
+
+class Stream(Level):
+    """An expectation that can only be sampled.
+
+    Metrics ask for the exact mean with `batch=None`. A stream that cannot give it needs a
+    problem with its own `exact`.
+    """
+
+    uniforms_per_sample: int = 1
+
+    @abstractmethod
+    def sample(self, uniforms: Array) -> Batch:
+        """Turn draws from [0, 1), of shape (runs, batch, uniforms_per_sample), into a batch."""
+
+
+class FiniteSum(Level):
+    """The mean of `size` components."""
+
+    size: int
+
+    def select(self, indices: Array) -> Batch:
+        """Turn component indices (runs, batch) into a batch. Gather data here, once per draw."""
+        return indices
+
+    def terms(self, y: Array, batch: Batch) -> tuple[Array, Array]:
+        """Each component's value (runs, batch, outputs) and slopes (runs, batch, s), for tables.
+
+        Slopes are what `combine` needs to rebuild the Jacobians. The default keeps the packed
+        Jacobians themselves, and takes a batch to be an array of shape (runs, batch, ...).
+        """
+        xp = namespace(y)
+        singles = [batch[:, j : j + 1] for j in range(batch.shape[1])]
+        values = xp.stack([self.value(y, single) for single in singles], axis=1)
+        return values, xp.stack([self.jacobian(y, single) for single in singles], axis=1)
+
+    def all_terms(self, y: Array) -> tuple[Array, Array]:
+        xp = namespace(y)
+        return self.terms(y, self.select(xp.tile(xp.arange(self.size), (len(y), 1))))
+
+    def combine(self, slopes: Array, batch: Batch) -> Array:
+        """The packed mean Jacobian of a batch with these slopes. It is linear in them."""
+        return slopes.mean(axis=1)
+
+
+class Resampled(Stream):
+    """A finite sum seen as a stream: its components are drawn, but never swept."""
+
+    def __init__(self, level: FiniteSum) -> None:
+        self.level, self.inputs, self.outputs = level, level.inputs, level.outputs
+
+    def sample(self, uniforms: Array) -> Batch:
+        return self.level.select(indices_from(uniforms[:, :, 0], self.level.size))
+
+    def value(self, y: Array, batch: Batch) -> Array:
+        return self.level.value(y, batch)
+
+    def jacobian(self, y: Array, batch: Batch) -> Array:
+        return self.level.jacobian(y, batch)
+
+    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
+        return self.level.pullback(jacobian, cotangent)
+
+    def pushforward(self, jacobian: Array, tangent: Array) -> Array:
+        return self.level.pushforward(jacobian, tangent)
+
+    def squared_norm(self, jacobian: Array) -> Array:
+        return self.level.squared_norm(jacobian)
+
+
+def indices_from(uniforms: Array, size: int) -> Array:
+    return (uniforms * size).astype("int64")

@@ -1,0 +1,143 @@
+"""What a method is: options, needs, and a plan of steps."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from nestopt.core.arrays import Array, namespace
+from nestopt.core.level import Stream
+from nestopt.core.oracle import Oracle
+from nestopt.core.problem import Problem
+from nestopt.errors import NestoptError, unknown
+
+
+class State(SimpleNamespace):
+    """What a method carries between steps: arrays, tables, and lists of them.
+
+    `x` is the iterate. A method whose answer is another point keeps that in `answer`.
+    A step replaces arrays, and never writes into them.
+    """
+
+
+Estimator = Callable[[Oracle, State], Array]  # gives an estimate of ∇F(state.x)
+Update = Callable[[Oracle, State, Array], Array]  # gives the next iterate from that estimate
+Recipe = Callable[[Any], tuple[Estimator, Update]]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """`count` steps of one shape, numbered from `first`.
+
+    `recipe(k)` gives the estimator and the update of step k. It may be called with many k at
+    once, so it does arithmetic on k and never branches on it. `weight` is each iterate's relative
+    chance of being the randomly chosen output.
+    """
+
+    count: int
+    recipe: Recipe
+    first: int = 1
+    weight: float = 1.0
+
+    @classmethod
+    def repeat(
+        cls, count: int, estimator: Estimator, update: Update, weight: float = 1.0
+    ) -> "Steps":
+        return cls(count, lambda k: (estimator, update), weight=weight)
+
+    def take(self, oracle: Oracle, state: State, k: Any) -> None:
+        estimator, update = self.recipe(k)
+        state.x = update(oracle, state, estimator(oracle, state))
+        oracle.steps += 1
+
+
+FOREVER = 2**62  # a count of steps that only the budget ends
+
+
+def rate(default: float | None, *, zero: bool = False) -> Any:
+    """An option that may differ between the runs of one job, as an array with one entry a run."""
+    return field(default=default, metadata={"rate": True, "zero": zero})
+
+
+def nonnegative(default: float) -> Any:
+    return field(default=default, metadata={"zero": True})
+
+
+def choice(default: str, *others: str) -> Any:
+    return field(default=default, metadata={"choices": (default, *others)})
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The structure that a method needs from a problem. Deterministic tails count as one level."""
+
+    levels: int | None = None  # at most this many
+    finite_sums: bool = False
+    exact_outer: bool = False  # only the first level may be sampled
+
+    def missing(self, problem: Problem) -> str | None:
+        depth = min(max(problem.sampled, default=0) + 2, len(problem.levels))
+        if self.levels is not None and depth > self.levels:
+            most = "one level" if self.levels == 1 else f"at most {self.levels} levels"
+            return f"{most}, and this problem has {len(problem.levels)}"
+        if self.exact_outer and (outer := [i for i in problem.sampled if i > 0]):
+            return f"deterministic outer levels, and level {outer[0] + 1} is sampled"
+        streams = [i for i, level in enumerate(problem.levels) if isinstance(level, Stream)]
+        if self.finite_sums and streams:
+            return f"finite sums, and level {streams[0] + 1} is a stream"
+        return None
+
+
+DECADES = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0)
+
+
+@dataclass
+class Method(ABC):
+    """A dataclass of options with a `plan`. Numeric options must be positive unless marked."""
+
+    needs: ClassVar[Needs] = Needs()
+    pilot_steps: ClassVar[Sequence[float]] = DECADES  # where a search for `step` starts
+
+    step: float = rate(0.01)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            _check_option(option.name, getattr(self, option.name), option.metadata)
+
+    @abstractmethod
+    def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
+        """Yield steps without end; the driver stops at the budget."""
+
+    def missing(self, problem: Problem) -> str | None:
+        """What the problem lacks for this method, or None if it can run."""
+        return self.needs.missing(problem)
+
+    def require(self, problem: Problem) -> None:
+        if missing := self.missing(problem):
+            raise NestoptError(
+                f"{type(self).__name__} needs {missing}. `nestopt list` shows what suits what."
+            )
+
+    @classmethod
+    def rates(cls) -> list[str]:
+        return [option.name for option in fields(cls) if option.metadata.get("rate")]
+
+
+def _check_option(name: str, value: Any, rules: Mapping[str, Any]) -> None:
+    if "choices" in rules and value not in rules["choices"]:
+        raise unknown(f"method.{name}", value, rules["choices"])
+    if isinstance(value, bool | str | None) or namespace(value) is not np:
+        return
+    numbers = np.asarray(value)
+    if numbers.dtype.kind not in "iuf":
+        return
+    if numbers.ndim and not rules.get("rate"):
+        raise NestoptError(f"method.{name} cannot differ between runs. Give one number.")
+    allowed = (numbers >= 0 if rules.get("zero") else numbers > 0) & (numbers < math.inf)
+    if not allowed.all():
+        wanted = "a finite number, 0 or more" if rules.get("zero") else "a finite positive number"
+        raise NestoptError(f"method.{name} is {value}. Give {wanted}.")

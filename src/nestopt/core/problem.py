@@ -1,0 +1,91 @@
+"""A problem: a list of levels and a prox."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from nestopt.core.level import Deterministic, FiniteSum, Level
+from nestopt.core.prox import NoProx, Prox
+from nestopt.errors import NestoptError
+
+Exact = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass
+class Problem:
+    """Minimise F(x) + r(x), where F = f_K ∘ … ∘ f_1.
+
+    Args:
+        levels: f_1 to f_K, innermost first. The last has one output.
+        prox: r.
+        start: The first iterate, shape (d,). By default, the prox of 0.
+        exact: x (runs, d) -> F(x) (runs,) and ∇F(x) (runs, d). Only metrics use it, never a
+            method. By default they come from the levels' exact means.
+    """
+
+    levels: Sequence[Level]
+    prox: Prox = field(default_factory=NoProx)
+    start: np.ndarray | None = None
+    exact: Exact | None = None
+
+    def __post_init__(self) -> None:
+        if not self.levels or self.levels[-1].outputs != 1:
+            raise NestoptError("A problem must end in a level with one output. Add such a level.")
+        for number, (inner, outer) in enumerate(pairwise(self.levels), start=1):
+            if inner.outputs != outer.inputs:
+                raise NestoptError(
+                    f"Level {number} has {inner.outputs} outputs, but level {number + 1} takes "
+                    f"{outer.inputs} inputs. List the levels innermost first, with matching sizes."
+                )
+        if self.start is not None and np.shape(self.start) != (self.dimension,):
+            raise NestoptError(
+                f"The start has shape {np.shape(self.start)}. Give {self.dimension} numbers."
+            )
+
+    @property
+    def dimension(self) -> int:
+        return self.levels[0].inputs
+
+    @property
+    def size(self) -> int | None:
+        """The samples in one pass: the size of the largest finite sum, if there is one."""
+        sizes = [level.size for level in self.levels if isinstance(level, FiniteSum)]
+        return max(sizes, default=None)
+
+    @property
+    def sampled(self) -> list[int]:
+        """The positions of the levels that are not deterministic."""
+        return [i for i, level in enumerate(self.levels) if not isinstance(level, Deterministic)]
+
+    def first_iterate(self) -> np.ndarray:
+        if self.start is not None:
+            return np.asarray(self.start, dtype=float)
+        return self.prox(np.zeros((1, self.dimension)), 1.0)[0]
+
+    def smooth(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """F(x) and ∇F(x), exact and uncounted, for x of shape (runs, d)."""
+        if self.exact is not None:
+            return self.exact(x)
+        points = [x]
+        for level in self.levels:
+            points.append(level.value(points[-1], None))
+        gradient = np.ones((len(x), 1))
+        for level, point in zip(self.levels[::-1], points[-2::-1], strict=True):
+            gradient = level.pullback(level.jacobian(point, None), gradient)
+        return points[-1][:, 0], gradient
+
+    def objective(self, x: np.ndarray) -> np.ndarray:
+        """F(x) + r(x), for x of shape (d,) or (runs, d)."""
+        points = np.atleast_2d(np.asarray(x, dtype=float))
+        return (self.smooth(points)[0] + self.prox.value(points)).reshape(np.shape(x)[:-1])
+
+    def metrics(self, x: np.ndarray, step: float = 1.0) -> dict[str, np.ndarray]:
+        """The objective, and the norm of the gradient mapping (x - prox(x - step ∇F)) / step."""
+        value, gradient = self.smooth(x)
+        mapping = (x - self.prox(x - step * gradient, step)) / step
+        return {
+            "objective": value + self.prox.value(x),
+            "gradient_mapping": np.sqrt(np.einsum("rd,rd->r", mapping, mapping)),
+        }

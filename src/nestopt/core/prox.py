@@ -1,0 +1,111 @@
+"""Regularisers and constraints, by their proximal operators."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestopt.core.arrays import Array, Rate, namespace
+from nestopt.errors import NestoptError
+
+
+class Prox(ABC):
+    """A convex function r."""
+
+    @abstractmethod
+    def __call__(self, v: Array, step: Rate) -> Array:
+        """argmin_x r(x) + Σ (x_j - v_j)² / (2 step_j), for v of shape (runs, d).
+
+        The step is a float, (runs, 1), or (runs, d) for adaptive methods.
+        """
+
+    def value(self, x: np.ndarray) -> np.ndarray:
+        """r(x) for each run. It is 0 for a constraint, which the reported iterates satisfy."""
+        return np.zeros(len(x))
+
+
+@dataclass(frozen=True)
+class NoProx(Prox):
+    """r = 0."""
+
+    def __call__(self, v: Array, step: Rate) -> Array:
+        return v
+
+
+@dataclass(frozen=True)
+class L1(Prox):
+    """r(x) = weight ‖x‖₁."""
+
+    weight: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.weight < np.inf:
+            raise NestoptError(f"The l1 weight is {self.weight}. Give a finite number, 0 or more.")
+
+    def __call__(self, v: Array, step: Rate) -> Array:
+        xp, threshold = namespace(v), step * self.weight
+        return v - xp.minimum(xp.maximum(v, -threshold), threshold)
+
+    def value(self, x: np.ndarray) -> np.ndarray:
+        return self.weight * np.abs(x).sum(axis=1)
+
+    def least_subgradient(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+        """The element of gradient + ∂r(x) with the least norm."""
+        return np.where(x == 0, self(gradient, 1.0), gradient + self.weight * np.sign(x))
+
+
+@dataclass(frozen=True)
+class Box(Prox):
+    """low ≤ x ≤ high in every coordinate."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        if not self.low <= self.high:
+            raise NestoptError(f"The box [{self.low}, {self.high}] is empty. Give low ≤ high.")
+
+    def __call__(self, v: Array, step: Rate) -> Array:
+        xp = namespace(v)
+        return xp.minimum(xp.maximum(v, self.low), self.high)
+
+
+@dataclass(frozen=True)
+class Simplex(Prox):
+    """x ≥ 0 and Σ x = 1."""
+
+    def __call__(self, v: Array, step: Rate) -> Array:
+        xp, weights = namespace(v), _metric(v, step)
+        # The projection ignores a shift along the weights, and without it huge inputs lose Σx = 1.
+        v = v - (v / weights).max(axis=1, keepdims=True) * weights
+        return xp.maximum(v - _water_level(v, weights, 1.0) * weights, 0.0)
+
+
+@dataclass(frozen=True)
+class L1Ball(Prox):
+    """‖x‖₁ ≤ radius."""
+
+    radius: float
+
+    def __post_init__(self) -> None:
+        if not self.radius > 0:
+            raise NestoptError(f"The l1 ball's radius is {self.radius}. Give a positive number.")
+
+    def __call__(self, v: Array, step: Rate) -> Array:
+        xp, weights = namespace(v), _metric(v, step)
+        level = xp.maximum(_water_level(xp.abs(v), weights, self.radius), 0.0)
+        return xp.sign(v) * xp.maximum(xp.abs(v) - level * weights, 0.0)
+
+
+def _metric(v: Array, step: Rate) -> Array:
+    """A projection depends on the step only if that differs between coordinates."""
+    return step if getattr(step, "shape", ())[1:] > (1,) else namespace(v).ones_like(v)
+
+
+def _water_level(v: Array, weights: Array, total: float) -> Array:
+    """The θ with Σ max(v - θ weights, 0) = total."""
+    xp = namespace(v)
+    order = xp.argsort(-v / weights, axis=1)
+    heights = xp.cumsum(xp.take_along_axis(v, order, axis=1), axis=1)
+    widths = xp.cumsum(xp.take_along_axis(weights, order, axis=1), axis=1)
+    return ((heights - total) / widths).max(axis=1, keepdims=True)

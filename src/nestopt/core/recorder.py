@@ -1,0 +1,62 @@
+"""Grades the iterates, outside the method and with the clock stopped."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from nestopt.core.budget import Cost
+from nestopt.core.result import Result, Status, Trace
+
+Metrics = Callable[[np.ndarray], dict[str, np.ndarray]]
+
+# A run has diverged once its objective rises by this many times max(1, |first objective|).
+BLOW_UP = 1e12
+
+
+class Recorder:
+    """Keeps the trace, and freezes each run when it converges or diverges."""
+
+    def __init__(self, metrics: Metrics, x: np.ndarray, tolerance: float | None) -> None:
+        self._metrics, self._tolerance = metrics, tolerance
+        runs = len(x)
+        self.active = np.ones(runs, dtype=bool)
+        self._status = np.array([Status.BUDGET_SPENT] * runs, dtype=object)
+        self._x, self._objective = x.copy(), np.full(runs, np.nan)
+        self._final = np.zeros((runs, 4), dtype=np.int64)
+        self._clock: list[tuple[float, ...]] = []
+        self._records: list[dict[str, np.ndarray]] = []
+
+    def record(self, x: np.ndarray, spent: Cost, floored: np.ndarray, seconds: float) -> None:
+        runs = np.flatnonzero(self.active)
+        x = x if len(runs) == len(x) else x[runs]
+        measured = self._metrics(x)
+        record = {name: np.full(len(self.active), np.nan) for name in measured}
+        for name, numbers in measured.items():
+            record[name][runs] = np.where(np.isfinite(numbers), numbers, np.nan)
+        self._records.append(record)
+        self._clock.append((*spent, seconds))
+
+        objective, first = record["objective"][runs], self._records[0]["objective"][runs]
+        finite = np.isfinite(objective) & np.isfinite(x.sum(axis=1))
+        self._x[runs[finite]], self._objective[runs[finite]] = x[finite], objective[finite]
+        self._final[runs, :3], self._final[runs, 3] = spent, floored[runs]
+        if self._tolerance is not None:
+            self._stop(runs[measured["gradient_mapping"] <= self._tolerance], Status.CONVERGED)
+        blown = objective - first > BLOW_UP * np.maximum(1, np.abs(first))
+        self._stop(runs[blown | ~finite], Status.DIVERGED)
+
+    def result(self) -> Result:
+        steps, samples, calls, seconds = np.array(self._clock).T
+        metrics = {
+            name: np.stack([record[name] for record in self._records], axis=1)
+            for name in self._records[0]
+        }
+        trace = Trace(steps.astype(int), samples.astype(int), calls.astype(int), seconds, metrics)
+        steps, samples, calls, floored = self._final.T
+        status, elapsed = tuple(self._status), float(seconds[-1])
+        return Result(
+            self._x, self._objective, status, steps, samples, calls, floored, elapsed, trace
+        )
+
+    def _stop(self, runs: np.ndarray, status: Status) -> None:
+        self._status[runs], self.active[runs] = status, False

@@ -1,0 +1,100 @@
+"""What a solve returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    BUDGET_SPENT = "budget_spent"
+    DIVERGED = "diverged"
+
+    @property
+    def message(self) -> str:
+        return {
+            Status.CONVERGED: "The gradient mapping fell to the tolerance.",
+            Status.BUDGET_SPENT: "The budget is spent. Raise it if the trace is still falling.",
+            Status.DIVERGED: "The iterates blew up. Use a smaller step or a larger batch.",
+        }[self]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Counts of shape (records,), shared by the runs, and metrics of shape (runs, records).
+
+    A metric is NaN after its run has stopped. `seconds` is the solver's time for all the runs.
+    """
+
+    steps: np.ndarray
+    samples: np.ndarray
+    calls: np.ndarray
+    seconds: np.ndarray
+    metrics: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Result:
+    """Every field has one entry per run, except `solver_seconds` and `trace`.
+
+    A diverged run's `x` is its last recorded iterate with a finite objective. `floored` counts
+    evaluations at which a tracker had left the domain of a root or a logarithm.
+    """
+
+    x: np.ndarray
+    objective: np.ndarray
+    status: tuple[Status, ...]
+    steps: np.ndarray
+    samples: np.ndarray
+    calls: np.ndarray
+    floored: np.ndarray
+    solver_seconds: float
+    trace: Trace
+
+    @property
+    def diverged(self) -> np.ndarray:
+        return np.array([status is Status.DIVERGED for status in self.status])
+
+    @property
+    def best(self) -> int:
+        """The run with the least objective, among those that did not diverge if any."""
+        return int(np.lexsort((self.objective, self.diverged))[0])
+
+    def select(self, runs: slice) -> "Result":
+        """Some of the runs, with their share of the time."""
+        share = len(self.status[runs]) / len(self.status)
+        metrics = {name: values[runs] for name, values in self.trace.metrics.items()}
+        return Result(
+            **{name: getattr(self, name)[runs] for name in _PER_RUN},
+            status=self.status[runs],
+            solver_seconds=self.solver_seconds * share,
+            trace=replace(self.trace, seconds=self.trace.seconds * share, metrics=metrics),
+        )
+
+
+_PER_RUN = ("x", "objective", "steps", "samples", "calls", "floored")
+
+
+def joined(parts: Sequence[Result]) -> Result:
+    """The runs of several results of one method and budget, as one."""
+    if len(parts) == 1:
+        return parts[0]
+    longest = max((part.trace for part in parts), key=lambda trace: len(trace.steps))
+
+    def padded(records: np.ndarray, **how: object) -> np.ndarray:
+        widths = [(0, 0)] * (records.ndim - 1) + [(0, len(longest.steps) - records.shape[-1])]
+        return np.pad(records, widths, **how)  # type: ignore[call-overload]
+
+    metrics = {
+        name: np.vstack([padded(p.trace.metrics[name], constant_values=np.nan) for p in parts])
+        for name in longest.metrics
+    }
+    seconds = np.sum([padded(part.trace.seconds, mode="edge") for part in parts], axis=0)
+    return Result(
+        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_RUN},
+        status=tuple(status for part in parts for status in part.status),
+        solver_seconds=float(seconds[-1]),
+        trace=Trace(longest.steps, longest.samples, longest.calls, seconds, metrics),
+    )

@@ -1,0 +1,112 @@
+"""Raw pointers and four-wide vectors for Numba.
+
+At thirty coordinates, building an array view or entering an auto-vectorised loop costs more than
+the arithmetic. Kernels therefore take addresses, and the caller keeps the arrays alive.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic, models, register_model
+
+Pointer = Any
+LANES = 4
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INT32 = ir.IntType(32)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("nestopt_lanes")
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+_lanes = _Lanes()
+
+
+def _operation(result: Any, *arguments: Any) -> Any:
+    """Make a Numba function of this signature from one that emits its LLVM instructions."""
+
+    def decorate(emit: Any) -> Any:
+        typed = result(*arguments), lambda context, builder, _, values: emit(builder, *values)
+        typers = [lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed]
+        return intrinsic(typers[len(arguments) - 1])
+
+    return decorate
+
+
+_floats = types.CPointer(types.float64)
+
+
+@_operation(_floats, types.int64)
+def floats(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, ir.DoubleType().as_pointer())
+
+
+@_operation(types.CPointer(types.int64), types.int64)
+def ints(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, ir.IntType(64).as_pointer())
+
+
+@_operation(types.CPointer(types.int32), types.int64)
+def short_ints(builder: Any, address: Any) -> Any:
+    return builder.inttoptr(address, _INT32.as_pointer())
+
+
+@_operation(_floats, _floats, types.int64)
+def shift(builder: Any, pointer: Any, offset: Any) -> Any:
+    return builder.gep(pointer, [offset])
+
+
+@_operation(_lanes, _floats, types.int64)
+def load(builder: Any, pointer: Any, offset: Any) -> Any:
+    place = builder.bitcast(builder.gep(pointer, [offset]), _VECTOR.as_pointer())
+    return builder.load(place, align=8)
+
+
+@_operation(types.int64, _floats, types.int64, _lanes)
+def store(builder: Any, pointer: Any, offset: Any, vector: Any) -> Any:
+    place = builder.bitcast(builder.gep(pointer, [offset]), _VECTOR.as_pointer())
+    builder.store(vector, place, align=8)
+    return offset
+
+
+@_operation(_lanes, types.float64)
+def splat(builder: Any, number: Any) -> Any:
+    vector = ir.Constant(_VECTOR, None)
+    for lane in range(LANES):
+        vector = builder.insert_element(vector, number, _INT32(lane))
+    return vector
+
+
+@_operation(_lanes, _lanes, _lanes)
+def times(builder: Any, first: Any, second: Any) -> Any:
+    return builder.fmul(first, second)
+
+
+@_operation(_lanes, _lanes, _lanes, _lanes)
+def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
+    product = builder.fmul(first, second, flags=("contract",))
+    return builder.fadd(product, addend, flags=("contract",))
+
+
+@_operation(types.float64, _lanes)
+def lane_sum(builder: Any, vector: Any) -> Any:
+    a, b, c, d = (builder.extract_element(vector, _INT32(lane)) for lane in range(LANES))
+    return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
+
+
+@_operation(types.int64, types.int64)
+def prefetch(builder: Any, address: Any) -> Any:
+    pointer = builder.inttoptr(address, ir.IntType(8).as_pointer())
+    signature = ir.FunctionType(ir.VoidType(), [pointer.type, _INT32, _INT32, _INT32])
+    function = get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+    builder.call(function, [pointer, _INT32(0), _INT32(3), _INT32(1)])
+    return address

@@ -1,0 +1,124 @@
+"""A step written down as instructions, with symbolic vectors in place of arrays."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.arrays import Rate
+from nestopt.kernels import layout as at
+from nestopt.kernels.layout import Uncompilable
+
+ALIGNMENT = 8  # floats in a cache line
+
+
+@dataclass
+class Tape:
+    """Slot 0 holds the number 0, and fills the operands that an instruction does not use."""
+
+    instructions: list[list[int]] = field(default_factory=list)
+    _slots: list[tuple[int, int, int]] = field(default_factory=list)
+    _working: list[int] = field(default_factory=list)
+    _floats: int = 0
+    _kept: list[np.ndarray] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.scalar(0.0)
+        self.one = self.scalar(1.0)
+
+    def write(self, *instruction: int) -> None:
+        self.instructions.append([*instruction, *[0] * (at.INSTRUCTION - len(instruction))])
+
+    def emit(self, code: int, size: int, *operands: int) -> "Vector":
+        """Write an instruction whose first operand is a new vector, and return that."""
+        result = self.vector(size)
+        self.write(code, result.slot(), *operands)
+        return result
+
+    def vector(self, size: int) -> "Vector":
+        """A new slot in the workspace, which the runs use one after another."""
+        self._working.append(len(self._slots))
+        self._slots.append((8 * self._floats, 0, 0))
+        self._floats += -(-size // ALIGNMENT) * ALIGNMENT
+        return Vector(self, size, {len(self._slots) - 1: 1.0})
+
+    def scalar(self, rate: "Rate | Vector") -> int:
+        """The slot of a number that may vary by step and by run: shape up to (steps, runs, 1)."""
+        if isinstance(rate, Vector):
+            if rate.size != 1:
+                raise Uncompilable
+            return rate.slot()
+        numbers = np.array(rate, dtype=float, ndmin=3, copy=None)
+        if numbers.shape[2:] != (1,):
+            raise Uncompilable
+        per_step, per_run = (numbers.strides[k] * (numbers.shape[k] > 1) for k in (0, 1))
+        return self.outside(numbers, per_run, per_step)
+
+    def outside(self, array: np.ndarray, per_run: int, per_step: int = 0) -> int:
+        self._kept.append(array)
+        self._slots.append((array.ctypes.data, per_run, per_step))
+        return len(self._slots) - 1
+
+    def slots(self) -> np.ndarray:
+        """Allocate the workspace, and give each slot's address and strides."""
+        workspace = np.zeros(self._floats + ALIGNMENT)
+        self._kept.append(workspace)
+        slots = np.array(self._slots, dtype=np.int64)
+        slots[self._working, 0] += workspace.ctypes.data + -workspace.ctypes.data % (8 * ALIGNMENT)
+        return slots
+
+
+class Vector:
+    """A linear combination of slots. It is computed when first used, in one pass if it can be."""
+
+    __array_ufunc__ = None  # so that NumPy leaves `array * vector` to us
+
+    def __init__(self, tape: Tape, size: int, terms: dict[int, Rate]) -> None:
+        self.tape, self.size, self.terms = tape, size, terms
+
+    def slot(self) -> int:
+        terms = sorted(self.terms.items(), key=lambda term: _is_one(term[1]))
+        if len(terms) == 1 and _is_one(terms[0][1]):
+            return terms[0][0]
+        while True:
+            now, terms = terms[:3], terms[3:]
+            pairs = [n for slot, rate in now for n in (self.tape.scalar(rate), slot)]
+            pairs += [0, now[0][0]] * (3 - len(now))
+            self.terms = self.tape.emit(at.COMBINE, self.size, self.size, len(now), *pairs).terms
+            if not terms:
+                return self.slot()
+            terms.append((self.slot(), 1.0))
+
+    def __add__(self, other: "Vector") -> "Vector":
+        if not isinstance(other, Vector) or other.size != self.size:
+            raise Uncompilable
+        terms = dict(self.terms)
+        for slot, rate in other.terms.items():
+            terms[slot] = terms[slot] + rate if slot in terms else rate
+        return Vector(self.tape, self.size, terms)
+
+    def __mul__(self, other: Any) -> "Vector":
+        if not isinstance(other, Vector):
+            terms = {slot: rate * other for slot, rate in self.terms.items()}
+            return Vector(self.tape, self.size, terms)
+        if other.size == self.size:
+            return self.tape.emit(at.PRODUCT, self.size, self.size, self.slot(), other.slot())
+        number, vector = (self, other) if self.size == 1 else (other, self)
+        operands = (vector.size, 1, self.tape.scalar(number), vector.slot())
+        return self.tape.emit(at.COMBINE, vector.size, *operands)
+
+    def __truediv__(self, other: Rate) -> "Vector":
+        return self * (1 / other)
+
+    def __neg__(self) -> "Vector":
+        return self * -1.0
+
+    def __sub__(self, other: "Vector") -> "Vector":
+        return self + -other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def _is_one(rate: Rate) -> bool:
+    return isinstance(rate, float) and rate == 1

@@ -1,0 +1,110 @@
+"""Vector arithmetic and proxes on pointers."""
+
+from nestopt.kernels.jit import part, small
+from nestopt.kernels.memory import (
+    LANES,
+    Pointer,
+    lane_sum,
+    load,
+    multiply_add,
+    splat,
+    store,
+    times,
+)
+
+
+@small
+def dot(a: Pointer, b: Pointer, size: int) -> float:
+    # Two sums, so that an addition need not wait for the one before it.
+    even, odd, j = splat(0.0), splat(0.0), 0
+    while j + 2 * LANES <= size:
+        even = multiply_add(load(a, j), load(b, j), even)
+        odd = multiply_add(load(a, j + LANES), load(b, j + LANES), odd)
+        j += 2 * LANES
+    if j + LANES <= size:
+        even = multiply_add(load(a, j), load(b, j), even)
+        j += LANES
+    total = lane_sum(multiply_add(splat(1.0), even, odd))
+    for k in range(LANES - 1):
+        if j + k < size:
+            total += a[j + k] * b[j + k]
+    return total
+
+
+@small
+def combine(
+    out: Pointer, size: int, a: float, x: Pointer, b: float, y: Pointer, c: float, z: Pointer
+) -> None:
+    """out = a x + b y + c z."""
+    j = 0
+    while j + LANES <= size:
+        partial = multiply_add(splat(b), load(y, j), times(splat(a), load(x, j)))
+        store(out, j, multiply_add(splat(c), load(z, j), partial))
+        j += LANES
+    for k in range(LANES - 1):
+        if j + k < size:
+            out[j + k] = a * x[j + k] + b * y[j + k] + c * z[j + k]
+
+
+@small
+def add_scaled(out: Pointer, size: int, a: float, x: Pointer, y: Pointer) -> None:
+    """out = a x + y."""
+    j = 0
+    while j + LANES <= size:
+        store(out, j, multiply_add(splat(a), load(x, j), load(y, j)))
+        j += LANES
+    for k in range(LANES - 1):
+        if j + k < size:
+            out[j + k] = a * x[j + k] + y[j + k]
+
+
+@small
+def scale(out: Pointer, size: int, a: float, x: Pointer) -> None:
+    j = 0
+    while j + LANES <= size:
+        store(out, j, times(splat(a), load(x, j)))
+        j += LANES
+    for k in range(LANES - 1):
+        if j + k < size:
+            out[j + k] = a * x[j + k]
+
+
+@small
+def clear(out: Pointer, size: int) -> None:
+    for j in range(size):
+        out[j] = 0.0
+
+
+@small
+def clamp(v: float, low: float, high: float) -> float:
+    """Like NumPy's clip, it keeps NaN."""
+    raised = low if v < low else v
+    return high if raised > high else raised
+
+
+@part
+def soft_threshold(out: Pointer, size: int, v: Pointer, threshold: float) -> None:
+    for j in range(size):
+        out[j] = v[j] - clamp(v[j], -threshold, threshold)
+
+
+@part
+def project_on_simplex(out: Pointer, size: int, v: Pointer) -> None:
+    """Michelot's iteration: raise the water level until no more coordinates sink."""
+    top = v[0]
+    for j in range(size):
+        top = v[j] if v[j] > top else top
+    level, above = -1.0, size + 1.0
+    while True:
+        total = count = 0.0
+        for j in range(size):
+            height = v[j] - top
+            total += height if height > level else 0.0
+            count += 1.0 if height > level else 0.0
+        if not 0 < count < above:
+            break
+        level, above = (total - 1) / count, count
+    for j in range(size):
+        out[j] = v[j] - top
+    for j in range(size):
+        out[j] = 0.0 if out[j] < level else out[j] - level

@@ -1,0 +1,165 @@
+"""Estimators that follow each level's value and Jacobian.
+
+They keep `state.points`, the input of each level at the last estimate (so `points[0]` is the
+last iterate and `points[i + 1]` tracks level i), and `state.jacobians`. A deterministic level
+needs no tracker and is evaluated exactly.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from nestopt.core.arrays import Array, Rate
+from nestopt.core.method import State
+from nestopt.core.oracle import EXACT, Oracle, Sample
+
+
+class LevelByLevel(ABC):
+    """Walks outwards through the levels, then multiplies the Jacobians."""
+
+    def __call__(self, oracle: Oracle, state: State) -> Array:
+        points, jacobians = [state.x], []
+        for i in range(oracle.last + 1):
+            if oracle.is_exact(i):
+                value, jacobian = oracle.evaluate(i, EXACT, points[i])
+            else:
+                value, jacobian = self.estimate(oracle, state, i, points[i])
+            points.append(value)
+            jacobians.append(oracle.project(i, jacobian, getattr(self, "radius", None)))
+        state.points, state.jacobians = points, jacobians
+        return oracle.chain(jacobians)
+
+    @abstractmethod
+    def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
+        """Level i's value and Jacobian at `at`. The state still holds the last estimate."""
+
+
+def carried(old: Array, keep: Rate, change: Array) -> Array:
+    """keep · old + change. The last level has no value to carry."""
+    return None if change is None else keep * old + change
+
+
+def draw_and_evaluate(
+    oracle: Oracle, i: int, batch: int, value_batch: int | None, at: Array, less: Array = None
+) -> tuple[Array, Array]:
+    """Evaluate on one batch, or with a separate batch for the value, which is drawn first."""
+    if value_batch is None or i == oracle.last:
+        return oracle.evaluate(i, oracle.draw(i, batch), at, less)
+    for_value: Sample = oracle.draw(i, value_batch)
+    if for_value.batch is None and batch >= for_value.size:  # one sweep serves both
+        return oracle.evaluate(i, for_value, at, less)
+    value = oracle.value(i, for_value, at, less)
+    return value, oracle.jacobian(i, oracle.draw(i, batch), at, less)
+
+
+@dataclass
+class MiniBatch(LevelByLevel):
+    """u = f_B(y) and J = f'_B(y), with no memory. It starts every other estimator."""
+
+    batch: int
+    value_batch: int | None = None
+    radius: Rate | None = None
+
+    def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
+        return draw_and_evaluate(oracle, i, self.batch, self.value_batch, at)
+
+
+@dataclass
+class Spider(LevelByLevel):
+    """SARAH/SPIDER: u ← u + f_B(y) - f_B(y_old), and the same for J."""
+
+    batch: int
+    value_batch: int | None = None
+
+    def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
+        value, jacobian = draw_and_evaluate(
+            oracle, i, self.batch, self.value_batch, at, state.points[i]
+        )
+        return carried(state.points[i + 1], 1, value), state.jacobians[i] + jacobian
+
+
+@dataclass
+class Storm(LevelByLevel):
+    """u ← (1 - β) u + f_B(y) - (1 - β) f_B(y_old), and the same for J, which is then projected."""
+
+    batch: int
+    momentum: Rate
+    radius: Rate | None = None
+
+    def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
+        keep = 1 - self.momentum
+        value, jacobian = self.change(oracle, state, i, at, keep)
+        return carried(state.points[i + 1], keep, value), keep * state.jacobians[i] + jacobian
+
+    def change(
+        self, oracle: Oracle, state: State, i: int, at: Array, keep: Rate
+    ) -> tuple[Array, Array]:
+        return oracle.evaluate(i, oracle.draw(i, self.batch), at, state.points[i], keep)
+
+
+class TableStorm(Storm):
+    """STORM whose fresh term β f_B(y) is replaced by β times the SAGA estimate."""
+
+    def change(
+        self, oracle: Oracle, state: State, i: int, at: Array, keep: Rate
+    ) -> tuple[Array, Array]:
+        sample = oracle.draw(i, self.batch)
+        return oracle.exchange(i, state.tables[i], sample, at, state.points[i], keep)
+
+
+@dataclass
+class Saga(LevelByLevel):
+    """u = mean of the table + f_B(y) - the table's entries for B, and the same for J."""
+
+    batch: int
+    radius: Rate | None = None
+
+    def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
+        return oracle.exchange(i, state.tables[i], oracle.draw(i, self.batch), at)
+
+
+def start_tables(oracle: Oracle, state: State, *, fill: bool) -> None:
+    """Give each finite sum a table: swept at the iterate, or of zeros."""
+    state.tables, at = [], state.x
+    for i, level in enumerate(oracle.levels):
+        if not fill:
+            at = oracle.xp.ones((oracle.runs, level.inputs), dtype=state.x.dtype)
+        table = None if oracle.is_exact(i) else oracle.table(i, at, fill=fill)
+        state.tables.append(table)
+        if fill and i < max(oracle.problem.sampled, default=0):
+            at = oracle.value(i, EXACT, at) if table is None else table.mean_value
+
+
+@dataclass
+class OverallStorm:
+    """STORM on the values, and on the gradient as a whole in place of each Jacobian."""
+
+    batch: int
+    momentum: Rate
+
+    def __call__(self, oracle: Oracle, state: State) -> Array:
+        keep = 1 - self.momentum
+        points, here, there = [state.x], [], []
+        for i in range(oracle.last + 1):
+            sample, at, old = oracle.draw(i, self.batch), points[i], state.points[i]
+            if oracle.is_exact(i) or i == oracle.last:
+                value, jacobian = oracle.evaluate(i, sample, at)
+            else:
+                value = keep * state.points[i + 1] + oracle.value(i, sample, at, old, keep)
+                jacobian = oracle.jacobian(i, sample, at)
+            points.append(value)
+            here.append(jacobian)
+            there.append(oracle.jacobian(i, sample, old))
+        state.points = points
+        state.gradient = oracle.chain(here) + keep * (state.gradient - oracle.chain(there))
+        return state.gradient
+
+
+@dataclass
+class Remembered:
+    """Keeps another estimator's result in `state.gradient`, to start one that averages it."""
+
+    estimator: LevelByLevel
+
+    def __call__(self, oracle: Oracle, state: State) -> Array:
+        state.gradient = self.estimator(oracle, state)
+        return state.gradient

@@ -1,0 +1,37 @@
+"""SCSC: Chen, Sun and Yin, Solving Stochastic Compositional Optimization is Nearly as Easy as
+Solving Stochastic Optimization, IEEE Trans. Signal Process. 2021."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from nestopt.core.arrays import minimum
+from nestopt.core.method import FOREVER, Method, State, Steps, rate
+from nestopt.core.oracle import Oracle
+from nestopt.methods import sizes
+from nestopt.methods.averages import Corrected
+from nestopt.methods.estimators import MiniBatch
+from nestopt.methods.updates import Proximal
+
+
+@dataclass
+class Scsc(Method):
+    """SCSC, for any number of levels. [checked for two: third-party code; otherwise recalled]
+
+        u_i ← f_i(u_{i-1}) + (1 - β)(u_i - f_i(old u_{i-1})),   x ← prox(x - α J_1ᵀ … J_Kᵀ)
+
+    One batch per level serves both values and the Jacobian. For a budget of N steps,
+    α = step / √N and β = min(momentum / √N, 1). The prox is ours.
+    """
+
+    step: float = rate(1.0)
+    momentum: float = rate(1.0)
+    batch: int = 1
+
+    def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
+        levels, inner = sizes.sampled_levels(oracle)
+        root = oracle.horizon(self.batch * levels, self.batch * (levels + 2 * inner)) ** 0.5
+        update = Proximal(self.step / root)
+        yield Steps.repeat(1, MiniBatch(self.batch), update)
+        yield Steps.repeat(
+            FOREVER, Corrected(self.batch, minimum(self.momentum / root, 1.0)), update
+        )

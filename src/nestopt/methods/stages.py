@@ -1,0 +1,54 @@
+"""Restarts and stages, which wrap any plan."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from nestopt.core.method import State, Steps
+from nestopt.core.oracle import Oracle
+from nestopt.core.table import Table
+
+
+def stage(
+    oracle: Oracle, state: State, plan: Iterable[Steps], length: int, handover: str
+) -> Iterator[Steps]:
+    """The first `length` steps of a plan.
+
+    With `handover="random"`, each run then goes back to one of these steps, chosen uniformly:
+    to the iterate that it started from, and the estimates that it made there.
+    """
+    picks = oracle.choose(length) + 1 if handover == "random" else ()
+    kept, done = None, 0
+    for steps in plan:
+        end = min(done + steps.count, length)
+        cuts = sorted({done, end, *(int(pick) for pick in picks if done < pick < end)})
+        for begin, stop in pairwise(cuts):
+            yield replace(steps, count=stop - begin, first=steps.first + begin - done)
+            runs = [run for run, pick in enumerate(picks) if pick == stop]
+            if runs and kept is None:
+                kept = {name: _copied(held) for name, held in vars(state).items()}
+            elif runs and kept is not None:
+                for name, held in vars(state).items():
+                    _copy_runs(held, kept[name], runs)
+        done = end
+        if done == length:
+            break
+    if kept is not None:
+        vars(state).update(kept, x=kept["points"][0])
+
+
+def _copied(held: Any) -> Any:
+    return [_copied(part) for part in held] if isinstance(held, list) else copy.deepcopy(held)
+
+
+def _copy_runs(source: Any, target: Any, runs: list[int]) -> None:
+    if isinstance(source, Table):
+        source, target = list(vars(source).values()), list(vars(target).values())
+    if isinstance(source, list):
+        for part, target_part in zip(source, target, strict=True):
+            _copy_runs(part, target_part, runs)
+    elif source is not None:
+        for run in runs:
+            target[run] = source[run]

@@ -1,0 +1,73 @@
+"""Updates: from a gradient estimate v to the next iterate."""
+
+from dataclasses import dataclass
+
+from nestopt.core.arrays import Array, Rate
+from nestopt.core.method import State
+from nestopt.core.oracle import Oracle
+
+
+@dataclass
+class Proximal:
+    """x ← prox(x - η v)."""
+
+    step: Rate
+
+    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        return oracle.prox(state.x - self.step * gradient, self.step)
+
+
+@dataclass
+class Averaged:
+    """x ← (1 - γ) x + γ prox(x - η v)."""
+
+    step: Rate
+    share: Rate
+
+    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        target = Proximal(self.step)(oracle, state, gradient)
+        return (1 - self.share) * state.x + self.share * target
+
+
+@dataclass
+class Capped:
+    """NPAG's step: towards prox(x - η v), but no further than η ε."""
+
+    step: Rate
+    precision: Rate
+
+    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        move = Proximal(self.step)(oracle, state, gradient) - state.x
+        return state.x + oracle.shortening(move, self.step * self.precision) * move
+
+
+@dataclass
+class Normalised:
+    """A proximal step of size η / ‖v‖, and none if v = 0."""
+
+    length: Rate
+
+    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        return Proximal(oracle.scaling(gradient, self.length))(oracle, state, gradient)
+
+
+@dataclass
+class Adaptive:
+    """h ← (1 - β') h + β' v², then a proximal step of size η / (√h + δ) in each coordinate.
+
+    With `keep_peak` the step uses the largest h so far. `state.squares` and `state.peak` start
+    at 0. The prox is taken in the same diagonal metric, or its fixed points would be wrong.
+    """
+
+    step: Rate
+    share: Rate
+    offset: Rate
+    keep_peak: bool = False
+
+    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        squares = (1 - self.share) * state.squares + self.share * (gradient * gradient)
+        state.squares = squares
+        if self.keep_peak:
+            squares = state.peak = oracle.maximum(state.peak, squares)
+        steps = oracle.adaptive_steps(squares, self.step, self.offset)
+        return Proximal(steps)(oracle, state, gradient)

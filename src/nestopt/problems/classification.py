@@ -1,0 +1,39 @@
+"""Sparse binary classification with a nonconvex loss."""
+
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.problem import Problem
+from nestopt.core.prox import L1
+from nestopt.errors import unknown
+from nestopt.problems import checks
+from nestopt.problems.links import LogisticDifference, NetworkLoss
+from nestopt.problems.ridge import Ridge
+
+LOSSES = {"nn": NetworkLoss(), "logistic_difference": LogisticDifference()}
+
+
+def classification(
+    features: Any, labels: Any, *, loss: str = "nn", l1: float | None = None
+) -> Problem:
+    """Minimise the mean loss of a linear classifier with no intercept, plus l1 ‖x‖₁.
+
+    Args:
+        features: Rows by features, dense or sparse. A sparse matrix is never densified.
+        labels: -1 or +1 for each row.
+        loss: `nn` is 1 / (1 + e^s)², and `logistic_difference` is
+            log(1 + e^-s) - log(1 + e^(-s-1)), of the margin s.
+        l1: Default 1 / rows.
+    """
+    features = checks.matrix("features", features)
+    rows = features.shape[0]
+    if loss not in LOSSES:
+        raise unknown("problem.loss", loss, LOSSES)
+    level = Ridge(features, LOSSES[loss], checks.signs(labels, rows))
+
+    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, gradient = level.evaluate(x, None, True, True)
+        return value[:, 0], gradient
+
+    return Problem([level], L1(1 / rows if l1 is None else checks.weight("l1", l1)), exact=exact)

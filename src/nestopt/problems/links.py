@@ -1,0 +1,92 @@
+"""Scalar functions of a row's score h, and their derivatives.
+
+A link maps scores and targets, both (runs, batch), to one or two values and as many slopes.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from nestopt.core.arrays import Array, namespace
+
+Columns = tuple[Array, ...]
+
+
+class Link(ABC):
+    outputs: ClassVar[int] = 1
+
+    @abstractmethod
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]: ...
+
+
+@dataclass(frozen=True)
+class Identity(Link):
+    """h."""
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        return (score,), (namespace(score).ones_like(score),)
+
+
+@dataclass(frozen=True)
+class Square(Link):
+    """weight · h²."""
+
+    weight: float = 1.0
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        return (self.weight * score * score,), (2 * self.weight * score,)
+
+
+@dataclass(frozen=True)
+class Moments(Link):
+    """(h, h²)."""
+
+    outputs = 2
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        return (score, score * score), (namespace(score).ones_like(score), 2 * score)
+
+
+@dataclass(frozen=True)
+class NetworkLoss(Link):
+    """1 / (1 + e^s)² of the margin s = label · h."""
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        miss = _miss(target * score)
+        return (miss * miss,), (-2 * target * miss * miss * (1 - miss),)
+
+
+@dataclass(frozen=True)
+class LogisticDifference(Link):
+    """log(1 + e^-s) - log(1 + e^(-s-1)) of the margin s = label · h."""
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        miss = _miss(target * score)
+        ratio = 1 - SHIFT * miss  # (1 + e^(-s-1)) / (1 + e^-s)
+        return (-namespace(score).log(ratio),), (-target * SHIFT * miss * (1 - miss) / ratio,)
+
+
+@dataclass(frozen=True)
+class TiltedLoss(Link):
+    """e^(tilt · logistic loss), over its class's share of the rows, in that class's output."""
+
+    outputs = 2
+
+    tilt: float
+    positive_share: float
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        xp, margin = namespace(score), target * score
+        tilted = xp.exp(self.tilt * xp.logaddexp(0.0, -margin))
+        slope = -self.tilt * tilted * target * _miss(margin)
+        weights = ((target < 0) / (1 - self.positive_share), (target > 0) / self.positive_share)
+        return tuple(w * tilted for w in weights), tuple(w * slope for w in weights)
+
+
+SHIFT = 0.6321205588285577  # 1 - 1/e
+
+
+def _miss(margin: Array) -> Array:
+    """1 / (1 + e^margin), free of overflow."""
+    xp = namespace(margin)
+    return 1 / (1 + xp.exp(xp.minimum(margin, 700.0)))

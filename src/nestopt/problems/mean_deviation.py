@@ -1,0 +1,38 @@
+"""Mean-deviation portfolios on the simplex."""
+
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.problem import Problem
+from nestopt.core.prox import Simplex
+from nestopt.problems import checks, portfolio
+from nestopt.problems.formulas import DeviationTradeoff
+from nestopt.problems.links import Square
+from nestopt.problems.ridge import Carry, Ridge
+
+FLOOR = 1e-6  # on the tracked variance, relative to an asset's mean variance
+
+
+def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
+    """Minimise -mean + risk · standard deviation of the return, over the simplex.
+
+    The three levels are x -> (x, ⟨r_j, x⟩), then (x, y) -> (y, (⟨r_j, x⟩ - y)²), then
+    (y, z) -> -y + λ√z. It starts at equal weights.
+
+    Args:
+        returns: Periods by assets.
+    """
+    returns, risk = checks.matrix("returns", returns), checks.weight("risk", risk)
+    assets = returns.shape[1]
+    mean, covariance = portfolio.moments(returns)
+    floor = FLOOR * (float(np.trace(covariance)) / assets or 1.0)
+    variance = Ridge(portfolio.deviations(returns), Square(), carry=Carry(assets, 1))
+
+    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        spread = x @ covariance
+        deviation = np.sqrt(np.maximum((spread * x).sum(axis=1), 1e-300))
+        return risk * deviation - x @ mean, risk * spread / deviation[:, None] - mean
+
+    levels = [portfolio.lift(returns), variance, DeviationTradeoff(risk, floor)]
+    return Problem(levels, Simplex(), exact=exact)

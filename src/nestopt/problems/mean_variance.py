@@ -1,0 +1,69 @@
+"""Sparse mean-variance portfolios."""
+
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.level import Level
+from nestopt.core.problem import Problem
+from nestopt.core.prox import L1
+from nestopt.errors import NestoptError, unknown
+from nestopt.problems import checks, portfolio
+from nestopt.problems.formulas import VarianceTradeoff
+from nestopt.problems.links import Moments, Square
+from nestopt.problems.ridge import Carry, Ridge
+
+
+def mean_variance(
+    returns: Any, *, risk: float = 0.2, l1: float = 0.01, form: str = "moments"
+) -> Problem:
+    """Minimise -mean + risk · variance of the return ⟨r_j, x⟩, plus l1 ‖x‖₁.
+
+    Args:
+        returns: Periods by assets. The default weights suit returns in percent.
+        form: `moments` is g_j = (h_j, h_j²) under a deterministic f(y, z) = -y - λy² + λz.
+            `two_layer` is G_j = (x, h_j) under F_i(p, c) = -c + λ(⟨r_i, p⟩ - c)².
+    """
+    returns, risk = checks.matrix("returns", returns), checks.weight("risk", risk)
+    assets, prox = returns.shape[1], L1(checks.weight("l1", l1))
+    mean, covariance = portfolio.moments(returns)
+    _require_bounded(mean, risk * covariance, l1)
+    levels: list[Level]
+    if form == "moments":
+        levels = [Ridge(returns, Moments()), VarianceTradeoff(risk)]
+    elif form == "two_layer":
+        minus_mean = Carry(assets, 1, -1.0)
+        outer = Ridge(portfolio.deviations(returns), Square(risk), carry=minus_mean, outputs=1)
+        levels = [portfolio.lift(returns), outer]
+    else:
+        raise unknown("problem.form", form, ["moments", "two_layer"])
+
+    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        spread = risk * x @ covariance
+        return ((spread - mean) * x).sum(axis=1), 2 * spread - mean
+
+    return Problem(levels, prox, exact=exact)
+
+
+def _require_bounded(mean: np.ndarray, curvature: np.ndarray, l1: float) -> None:
+    """It is unbounded iff some riskless portfolio v has ⟨mean, v⟩ > l1 ‖v‖₁."""
+    eigenvalues, vectors = np.linalg.eigh(curvature)
+    noise = 1e-13 * max(eigenvalues[-1], 1e-12 * float(mean @ mean))
+    riskless = vectors[:, eigenvalues <= noise]
+    if not riskless.size:
+        return
+    from scipy.optimize import linprog
+
+    # By duality, that is iff no |s| ≤ l1 cancels the mean on every riskless portfolio.
+    slack = l1 + 1e-9 * np.abs(mean).max()
+    free = np.zeros(len(mean))
+    if linprog(free, A_eq=riskless.T, b_eq=riskless.T @ mean, bounds=(-slack, slack)).status != 2:
+        return
+    constant = [str(j + 1) for j in np.flatnonzero(np.diag(curvature) <= noise)]
+    cause = "some portfolio earns more than its l1 penalty with no variance"
+    if 0 < len(constant) < len(mean):
+        cause += f" (constant assets: number {', '.join(constant[:10])})"
+    raise NestoptError(
+        f"The problem is unbounded below: {cause}. Drop constant or wholly missing columns, "
+        "give more periods than assets, or raise problem.risk or problem.l1."
+    )

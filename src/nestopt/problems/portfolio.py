@@ -1,0 +1,23 @@
+"""What the portfolio problems share."""
+
+import numpy as np
+
+from nestopt.problems.links import Identity
+from nestopt.problems.ridge import Carry, Ridge
+
+
+def moments(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean, and the covariance with divisor n."""
+    mean = returns.mean(axis=0)
+    centred = returns - mean
+    return mean, centred.T @ centred / len(returns)
+
+
+def lift(returns: np.ndarray) -> Ridge:
+    """x -> (x, ⟨r_j, x⟩)."""
+    return Ridge(returns, Identity(), carry=Carry(0, returns.shape[1]))
+
+
+def deviations(returns: np.ndarray) -> np.ndarray:
+    """Rows (r_j, -1), whose score at (x, mean) is the deviation ⟨r_j, x⟩ - mean."""
+    return np.column_stack([returns, np.full(len(returns), -1.0)])

@@ -1,0 +1,125 @@
+"""Finite sums whose components see their input through one row of a matrix."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nestopt.core.arrays import Array, namespace, squared_norm
+from nestopt.core.level import FiniteSum
+from nestopt.problems.links import Columns, Link
+from nestopt.problems.rows import Rows, RowSet
+
+
+@dataclass(frozen=True)
+class Carry:
+    """sign · y[start : start + count], which passes to the first outputs without noise."""
+
+    start: int = 0
+    count: int = 0
+    sign: float = 1.0
+
+
+class RidgeBatch(NamedTuple):
+    rows: RowSet
+    targets: Array
+
+
+class Ridge(FiniteSum):
+    """f_j(y) = the carried inputs in the first outputs, plus link(⟨a_j, y⟩, t_j) in the last.
+
+    The packed Jacobian holds one gradient per output of the link, then, if anything is carried,
+    the coefficient of that constant block.
+    """
+
+    def __init__(
+        self,
+        matrix: Any,
+        link: Link,
+        targets: np.ndarray | None = None,
+        carry: Carry = Carry(),
+        outputs: int | None = None,
+    ) -> None:
+        self.rows, self.link, self.carry = Rows(matrix), link, carry
+        self.size, self.inputs = self.rows.count, self.rows.width
+        self.outputs = outputs or carry.count + link.outputs
+        self.targets = np.zeros(self.size) if targets is None else np.array(targets, dtype=float)
+        self._carried = slice(carry.start, carry.start + carry.count)
+        self._linked = range(self.outputs - link.outputs, self.outputs)
+
+    def select(self, indices: Array) -> RidgeBatch:
+        return RidgeBatch(self.rows.pick(indices), self.targets[indices])
+
+    def value(self, y: Array, batch: RidgeBatch | None) -> Array:
+        return self.evaluate(y, batch, True, False)[0]
+
+    def jacobian(self, y: Array, batch: RidgeBatch | None) -> Array:
+        return self.evaluate(y, batch, False, True)[1]
+
+    def evaluate(
+        self, y: Array, batch: RidgeBatch | None, value: bool, jacobian: bool
+    ) -> tuple[Array, Array]:
+        values, slopes = self._link(y, batch)
+        means = tuple(column.mean(axis=1) for column in values) if value else ()
+        one = namespace(y).ones((len(y), 1))
+        return (
+            self._place(y[:, self._carried], means) if value else None,
+            self._pack(slopes, one, batch) if jacobian else None,
+        )
+
+    def terms(self, y: Array, batch: RidgeBatch | None) -> tuple[Array, Array]:
+        xp = namespace(y)
+        values, slopes = self._link(y, batch)
+        constant = (xp.ones_like(slopes[0]),) if self.carry.count else ()
+        return self._place(y[:, None, self._carried], values), xp.stack(slopes + constant, axis=2)
+
+    def all_terms(self, y: Array) -> tuple[Array, Array]:
+        return self.terms(y, None)
+
+    def combine(self, slopes: Array, batch: RidgeBatch | None) -> Array:
+        columns = tuple(slopes[:, :, k] for k in range(self.link.outputs))
+        return self._pack(columns, slopes[:, :, -1:].mean(axis=1), batch)
+
+    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
+        gradients = self._gradients(jacobian)
+        result = (gradients * cotangent[:, self._linked.start :, None]).sum(axis=1)
+        carried = cotangent[:, : self.carry.count]
+        result[:, self._carried] += self.carry.sign * jacobian[:, -1:] * carried
+        return result
+
+    def pushforward(self, jacobian: Array, tangent: Array) -> Array:
+        products = (self._gradients(jacobian) * tangent[:, None, :]).sum(axis=2)
+        columns = tuple(products[:, k] for k in range(self.link.outputs))
+        return self._place(jacobian[:, -1:] * tangent[:, self._carried], columns)
+
+    def squared_norm(self, jacobian: Array) -> Array:
+        constant = jacobian[:, -1:]
+        if not self.carry.count:
+            return squared_norm(jacobian)
+        total = squared_norm(jacobian[:, :-1]) + self.carry.count * constant * constant
+        for k, output in enumerate(self._linked):
+            if output < self.carry.count:  # the constant block overlaps this gradient
+                shared = self._gradients(jacobian)[:, k, self.carry.start + output, None]
+                total = total + 2 * self.carry.sign * constant * shared
+        return total
+
+    def _link(self, y: Array, batch: RidgeBatch | None) -> tuple[Columns, Columns]:
+        rows, targets = batch or (self.rows, self.targets)
+        return self.link(rows.scores(y), targets)
+
+    def _place(self, carried: Array, columns: Columns) -> Array:
+        result = namespace(carried).zeros((*columns[0].shape, self.outputs))
+        result[..., : self.carry.count] = self.carry.sign * carried
+        for output, column in zip(self._linked, columns, strict=True):
+            result[..., output] += column
+        return result
+
+    def _pack(self, slopes: Columns, constant: Array, batch: RidgeBatch | None) -> Array:
+        rows = batch.rows if batch else self.rows
+        blocks = [rows.total(column) / column.shape[1] for column in slopes]
+        blocks += [constant] if self.carry.count else []
+        return namespace(constant).concatenate(blocks, axis=1)
+
+    def _gradients(self, jacobian: Array) -> Array:
+        width = self.link.outputs * self.inputs
+        return jacobian[:, :width].reshape(-1, self.link.outputs, self.inputs)

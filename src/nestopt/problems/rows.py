@@ -1,0 +1,89 @@
+"""A data matrix, dense or sparse, and batches of its rows for many runs at once."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from nestopt.core.arrays import Array, moved, namespace
+
+
+class RowSet(Protocol):
+    """Rows a_j: all of a matrix's, or a batch for each run."""
+
+    def scores(self, y: Array) -> Array:
+        """⟨a_j, y⟩: (runs, d) -> (runs, rows)."""
+
+    def total(self, weights: Array) -> Array:
+        """Σ weights_j a_j: (runs, rows) -> (runs, d)."""
+
+
+class Rows:
+    """All rows of a matrix, which is a NumPy array or in SciPy's CSR format."""
+
+    def __init__(self, matrix: Any) -> None:
+        self.sparse = hasattr(matrix, "tocsr")
+        if self.sparse:
+            self.matrix = matrix.tocsr().astype(float, copy=False)
+            if not self.matrix.has_canonical_format:
+                self.matrix = self.matrix.copy()
+                self.matrix.sum_duplicates()
+            self.longest = int(np.diff(self.matrix.indptr).max())
+        else:
+            self.matrix = np.ascontiguousarray(matrix, dtype=float)
+        self.count, self.width = self.matrix.shape
+
+    def scores(self, y: Array) -> Array:
+        return (self.matrix @ y.T).T if self.sparse else y @ self.matrix.T
+
+    def total(self, weights: Array) -> Array:
+        return (self.matrix.T @ weights.T).T if self.sparse else weights @ self.matrix
+
+    def pick(self, indices: Array) -> RowSet:
+        return _SparseBatch(self, indices) if self.sparse else _DenseBatch(self.matrix[indices])
+
+    def to_backend(self, xp: ModuleType) -> Self:
+        rows = moved(self, xp)
+        if self.sparse and xp is not np:
+            parts = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
+            rows.matrix = import_module("cupyx.scipy.sparse").csr_matrix(
+                tuple(xp.asarray(part) for part in parts), shape=self.matrix.shape
+            )
+        return rows
+
+
+class _DenseBatch:
+    def __init__(self, rows: Array) -> None:
+        self.rows = rows
+
+    def scores(self, y: Array) -> Array:
+        return (self.rows @ y[:, :, None])[:, :, 0]
+
+    def total(self, weights: Array) -> Array:
+        return (weights[:, None, :] @ self.rows)[:, 0]
+
+
+class _SparseBatch:
+    """The rows' nonzeros, padded with zeros to one length."""
+
+    def __init__(self, rows: Rows, indices: Array) -> None:
+        xp, matrix = namespace(indices), rows.matrix
+        starts, ends = matrix.indptr[indices][:, :, None], matrix.indptr[indices + 1][:, :, None]
+        # Asking a device for the batch's longest row would stall it.
+        longest = int((ends - starts).max()) if xp is np else rows.longest
+        places = starts + xp.arange(longest)
+        real = places < ends
+        places = xp.where(real, places, 0)
+        self.entries = matrix.data[places] * real
+        self.flat = matrix.indices[places] + xp.arange(len(indices))[:, None, None] * rows.width
+        self.width = rows.width
+
+    def scores(self, y: Array) -> Array:
+        return (y.ravel()[self.flat] * self.entries).sum(axis=2)
+
+    def total(self, weights: Array) -> Array:
+        xp = namespace(weights)
+        total = xp.zeros(len(weights) * self.width)
+        xp.add.at(total, self.flat.ravel(), (weights[:, :, None] * self.entries).ravel())
+        return total.reshape(-1, self.width)

@@ -1,0 +1,66 @@
+"""Hierarchical tilted empirical risk minimisation (TERM)."""
+
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.problem import Problem
+from nestopt.errors import NestoptError
+from nestopt.problems import checks
+from nestopt.problems.formulas import LARGEST_EXPONENT, ScaledLog, TiltedMean
+from nestopt.problems.links import TiltedLoss
+from nestopt.problems.ridge import Ridge
+
+# A class's tracked mean of e^(τ loss) is floored where its tilted loss would be this, or minus it.
+LOSS_AT_FLOOR = 4.0
+
+
+def tilted_erm(
+    features: Any, labels: Any, *, sample_tilt: float = -2.0, group_tilt: float = 10.0
+) -> Problem:
+    """Minimise (1/t) log Σ_G (|G|/n) e^(t R_G), where R_G = (1/τ) log mean_G e^(τ loss).
+
+    The loss is logistic and the groups G are the two classes. Only the first of the four levels
+    is sampled: a row, drawn uniformly, adds to its own class's mean.
+
+    Args:
+        features: Rows by features, dense or sparse. No intercept is added.
+        labels: -1 or +1 for each row.
+        sample_tilt: τ. Below 0 it discounts outliers.
+        group_tilt: t. Above 0 it favours the class that fares worse.
+    """
+    features = checks.matrix("features", features)
+    labels = checks.signs(labels, features.shape[0])
+    for name, tilt in (("sample_tilt", sample_tilt), ("group_tilt", group_tilt)):
+        if not 0 < abs(tilt) <= 100:
+            raise NestoptError(f"problem.{name} is {tilt}. Give a number in ±100, other than 0.")
+    share = float((labels > 0).mean())
+    inner = Ridge(features, TiltedLoss(sample_tilt, share), labels)
+    levels = [
+        inner,
+        ScaledLog(2, sample_tilt, np.exp(-abs(sample_tilt) * LOSS_AT_FLOOR)),
+        TiltedMean(group_tilt, share),
+        ScaledLog(1, group_tilt, np.exp(-LARGEST_EXPONENT)),
+    ]
+    groups = [np.flatnonzero(labels < 0), np.flatnonzero(labels > 0)]
+
+    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        margins = labels * inner.rows.scores(x)
+        losses = np.maximum(-margins, 0) + np.log1p(np.exp(-np.abs(margins)))
+        within = [_tilted_mean(losses[:, group], sample_tilt, 1 / len(group)) for group in groups]
+        risks = np.stack([risk for risk, _ in within], axis=1)
+        value, group_weights = _tilted_mean(risks, group_tilt, np.array([1 - share, share]))
+        slopes = labels * np.expm1(-losses)
+        for g, (group, (_, weights)) in enumerate(zip(groups, within, strict=True)):
+            slopes[:, group] *= group_weights[:, g, None] * weights
+        return value, inner.rows.total(slopes)
+
+    return Problem(levels, exact=exact)
+
+
+def _tilted_mean(losses: np.ndarray, tilt: float, shares: Any) -> tuple[np.ndarray, np.ndarray]:
+    """(1/tilt) log Σ shares e^(tilt losses) and its gradient, free of overflow."""
+    peak = (tilt * losses).max(axis=1, keepdims=True)
+    terms = shares * np.exp(tilt * losses - peak)
+    total = terms.sum(axis=1, keepdims=True)
+    return ((peak + np.log(total)) / tilt)[:, 0], terms / total
