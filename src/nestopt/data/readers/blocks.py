@@ -12,6 +12,7 @@ from nestopt.data.readers.wording import quoted
 
 _BLANK = re.compile(r'[\s,;|"]*|\s*(```\w*|[-=_+|:\s]*(---|===)[-=_+|:\s]*)')
 _ONLY_DIGITS_AND_SIGNS = re.compile(r'[-+\d\s.,;|/:"]*(?:(?<=\d)[eE][-+\d\s.,;|/:"]*)*+', re.ASCII)
+_DIGIT = re.compile(r"\d")
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum(me)?|gesamt|mean|average|avg|median|min|max|count"
     r"|st(d|\.)? ?(dev)?\.?|standard deviation|variance):?",
@@ -60,6 +61,10 @@ class Layout:
                 blocks.append(run)
         for block in blocks:
             self._trim_footer(block)
+        # A French file that lost its top still has the equal-weighted twin of its first block.
+        if len(blocks) > 1 and not blocks[0].title and "Equal Weighted" in blocks[1].title:
+            blocks[0].title = blocks[1].title.replace("Equal", "Value")
+            blocks[0].notes.append("This block has no title; it was inferred from the next one.")
         return blocks
 
     def _runs(self) -> list[Block]:
@@ -77,7 +82,7 @@ class Layout:
 
     def _is_data(self, at: int, follows_data: bool) -> bool:
         line = self.lines[at]
-        if _ONLY_DIGITS_AND_SIGNS.fullmatch(line):
+        if _ONLY_DIGITS_AND_SIGNS.fullmatch(line) and _DIGIT.search(line):
             return True
         cells = split(line, self.separator)
         if cells[0].lstrip().startswith("#") and not is_gap(cells[0]):
@@ -86,6 +91,8 @@ class Layout:
         if as_wide and follows_data and self.separator != SPACES and any(map(is_value, cells)):
             return True
         row = self.row(at)
+        if row.values == 0 and not follows_data and any(map(_UNIT.fullmatch, self.cells(at))):
+            return False
         if row.words == 0 or (as_wide and row.values and not row.starts_with_word):
             return True
         if row.values == 0:  # A named row may lack all its values.

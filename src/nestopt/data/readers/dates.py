@@ -21,7 +21,8 @@ _SPELLINGS = [
         r"(?P<m>\d\d?)[-/](?P<y>\d{4})",
         r"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?(?P<y>\d{4}|\d\d)",
         r"(?P<a>\d\d?)[-/](?P<b>\d\d?)[-/](?P<y>\d{4}|\d\d)",
-        r"(?:(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?)?(?P<name>[a-z]{3,9})[.,]?[- /]?(?P<y>\d{4}|\d\d)",
+        r"(?:(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?)?(?P<name>[a-z]{3,9})"
+        r"[.,]?[- /]?(?P<y>\d{4}|\d\d)",
         r"(?P<name>[a-z]{3,9})\.?[- /](?P<d>\d\d?)(?:st|nd|rd|th)?,?[- /](?P<y>\d{4}|\d\d)",
         r"(?P<y>\d{4})[- /](?P<name>[a-z]{3,9})(?:[- /](?P<d>\d\d?))?",
         r"(?P<y>\d{4})[- ]?q(?P<q>[1-4])",
@@ -62,6 +63,9 @@ def from_numbers(values: np.ndarray) -> np.ndarray:
     whole = np.floor(known).astype(np.int64)
     if 5_000 < middle < 100_000:  # A spreadsheet's count of days.
         return from_days(np.datetime64("1899-12-30") + whole) * (whole > 0)
+    for time_of_day in (10**4, 10**6):  # YYYYMMDDhhmm and YYYYMMDDhhmmss.
+        if 1.9e7 < middle / time_of_day < 2.1e7 and _valid_only(whole // time_of_day).all():
+            return whole // time_of_day
     for per_second in (1, 10**3, 10**6, 10**9):  # Unix time, from 1973 on.
         if 1e8 * per_second < middle < 4e9 * per_second:
             days = whole // (86_400 * per_second)

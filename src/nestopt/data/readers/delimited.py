@@ -127,42 +127,45 @@ class Document:
         values = np.full((len(block.rows), width), np.nan)
         table = Table(self.source, header, values, {}, np.array(block.rows) + 1, self.notes)
         decimal = self.decimal or self._find_decimal(block, sample, separator)
-        for start, rows in self._pieces(block, separator, width):
+        for start, rows in self._pieces(block, separator, header):
             columns = list(zip(*rows, strict=True))
             for column, cells in text.items():
                 cells.extend(cell.strip() for cell in columns[column])
             for column in numeric:
-                parsed = numbers(columns[column], decimal)
-                if parsed is None:
-                    raise _not_a_number(table, start, column, columns[column], decimal)
+                parsed = _numbers(table, start, column, columns[column], decimal)
                 values[start : start + len(rows), column] = parsed
-        table.text.update(text)
+        for column, cells in text.items():
+            if not all(map(is_gap, cells)) and _is_text(cells):
+                table.text[column] = cells
+            else:  # The sample missed the column's few numbers.
+                values[:, column] = _numbers(table, 0, column, cells, decimal)
         if any(cell.endswith("%") and is_number(cell) for cell in chain(*sample)):
             self.notes.append("Percentages were read as shown: 1.5% is 1.5.")
         return _without_padding(table)
 
     def _pieces(
-        self, block: Block, separator: str, width: int
+        self, block: Block, separator: str, header: list[str]
     ) -> Iterator[tuple[int, list[list[str]]]]:
         """The rows' cells, a piece at a time, since a cell takes far more memory than a number."""
+        width = len(header)
         step = max(100, _CELLS_AT_ONCE // width)
         for start in range(0, len(block.rows), step):
             positions = block.rows[start : start + step]
             rows = [split(self.lines[at], separator) for at in positions]
             for at, cells in zip(positions, rows, strict=True):
                 if len(cells) != width:
-                    self._fit(at, cells, width, block)
+                    self._fit(at, cells, header)
             yield start, rows
 
-    def _fit(self, at: int, cells: list[str], width: int, block: Block) -> None:
+    def _fit(self, at: int, cells: list[str], header: list[str]) -> None:
         """Let a row differ from the others by separators at its end, and by nothing else."""
-        needed = len(_trimmed(block.names)) if block.names else width
-        if len(cells) < min(width, max(needed, width - 1)) or any(map(str.strip, cells[width:])):
+        width = len(header)
+        if len(cells) < (len(_trimmed(header)) or width) or any(map(str.strip, cells[width:])):
             raise NestoptError(
                 f"{self.source}, line {at + 1} has {counted(len(cells), 'cell')} where other rows "
                 f"have {width}: {quoted(self.lines[at])}. Correct or delete that line."
             )
-        cells[:] = [*cells, ""][:width]
+        cells[:] = (cells + [""] * width)[:width]
 
     def _find_decimal(self, block: Block, sample: list[list[str]], separator: str) -> str:
         mark, doubtful = decimal_evidence(chain(*sample))
@@ -200,17 +203,21 @@ def _is_row_name(cell: str) -> bool:
 def _is_text(cells: list[str]) -> bool:
     """A few words among numbers are faults to report, so numbers need no majority."""
     filled = [cell for cell in cells if not is_gap(cell)]
-    return 4 * sum(map(is_number, filled)) < len(filled)
+    return 4 * sum(map(is_number, filled)) < max(1, len(filled))
 
 
-def _not_a_number(
+def _numbers(
     table: Table, start: int, column: int, cells: Sequence[str], decimal: str
-) -> NestoptError:
+) -> np.ndarray:
+    if (parsed := numbers(cells, decimal)) is not None:
+        return parsed
     row, cell = next((n, cell) for n, cell in enumerate(cells) if number(cell, decimal) is None)
     remedy = "Correct it, or empty it and choose what to do with data.missing="
     if is_number(cell):
         remedy = "Use one decimal mark throughout, and name it with data.decimal="
-    return NestoptError(
+    elif is_date(cell) and start + row == 0:
+        remedy = "If the dates run across the table, transpose it"
+    raise NestoptError(
         f"{table.source}, {table.place(start + row, column)}: {quoted(cell)} is not a number. "
         f"{remedy}."
     )

@@ -14,7 +14,7 @@ CHOICES = ("drop_rows", "drop_columns", "zero", "keep")
 def settle_gaps(
     table: Table,
     rows: np.ndarray,
-    columns: Sequence[int],
+    columns: list[int],
     missing: str | None,
     codes: Sequence[float] = (),
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

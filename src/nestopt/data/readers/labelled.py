@@ -16,7 +16,7 @@ from nestopt.data.readers.gaps import settle_gaps
 from nestopt.data.readers.libsvm import is_libsvm, parse_libsvm
 from nestopt.data.readers.numbers import is_gap, number
 from nestopt.data.readers.table import Table
-from nestopt.data.readers.timeline import is_counter
+from nestopt.data.readers.timeline import DATE_NAME, is_counter
 from nestopt.data.readers.unpack import FilePath
 from nestopt.data.readers.wording import counted, listed, quoted
 from nestopt.errors import NestoptError, unknown
@@ -75,7 +75,7 @@ def labelled_from(features: Any, labels: Any, *, missing: str | None = None) -> 
         given = given[:, 0]
     if given.ndim != 1:
         raise NestoptError(f"The labels have shape {given.shape}. Give one label per example.")
-    cells = [str(cell).strip() for cell in given.tolist()]
+    cells = ["" if cell is None else str(cell).strip() for cell in given.tolist()]
     table = None if hasattr(features, "tocsr") else table_from(features)
     rows = features.shape[0] if table is None else len(table.numbers)
     if rows != len(cells):
@@ -131,6 +131,8 @@ def _label_column(table: Table, label: str | int | None) -> int:
     # A column 'y' with many values is a coordinate, if another column has two.
     firmly_named = [n for n in named if table.header[n].casefold() != "y"]
     found = [n for n in named if n in binary] or firmly_named or binary or named
+    if not found and len(table.text) == 1:  # Reading it names the classes that are too many.
+        found = list(table.text)
     if len(found) != 1:
         names = listed([table.name(n) for n in found])
         cause = (
@@ -163,7 +165,9 @@ def _from_table(
             del table.text[column]
     columns = table.numeric_columns(without)
     if table.lines is not None:  # In memory, the caller has already chosen the features.
-        ignored = [n for n in columns if is_counter(table, n) or table.header[n].lower() == "date"]
+        ignored = [
+            n for n in columns if is_counter(table, n) or DATE_NAME.fullmatch(table.header[n])
+        ]
         if ignored:
             names = listed([table.name(n) for n in ignored])
             table.notes.append(f"Ignored as dates or row numbers: {names}.")

@@ -12,7 +12,7 @@ from nestopt.data.readers.rows import spread
 from nestopt.data.readers.wording import quoted
 from nestopt.errors import NestoptError
 
-_START = re.compile(r"\s*(?!\S*\d[-/.]\d+[-/.]\d)\S+\s+(qid:\S+\s+)?-?\d+:[^\s:]*(\s|$)")
+_START = re.compile(r"\s*(?!\S*\d[-/.]\d+[-/.]\d)\S+\s+(qid|-?\d+):[^\s:]*(\s|$)")
 _QUERY = re.compile(r"qid:\S+\s*")
 _PAIRS = re.compile(r"(?:[0-9]{1,18}:[^\s:_]++\s*+)*+")
 

@@ -71,7 +71,7 @@ def returns_from(array_or_frame: Any, *, missing: str | None = None) -> Returns:
             not hasattr(array_or_frame.index, "step")
         ):
             table.text[len(table.header)] = index
-            table.header.append(str(array_or_frame.index.name or "index"))
+            table.header.append(str(array_or_frame.index.name or "date"))
             table.numbers = np.column_stack([table.numbers, np.full(len(index), np.nan)])
     return _returns(table, missing)
 
@@ -91,6 +91,8 @@ def _returns(
         rows = rows_between(timeline, table.source, first, last)
     values, kept_rows, kept_assets = settle_gaps(table, rows, assets, missing, MISSING_CODES)
     names = list(compress(table.unique_names(assets, "asset"), kept_assets))
+    if sum(len(name) > 5 and is_date(name) for name in names) > len(names) / 2:
+        table.notes.append("The columns are named like dates. If assets are in rows, transpose.")
     dates = None if timeline.dates is None else timeline.dates[rows[kept_rows]]
     return Returns(values, names, dates, table.notes + _doubts_on_units(values, names), vintage)
 

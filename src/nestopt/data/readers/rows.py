@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
 from nestopt.data.readers.dates import is_date
@@ -63,10 +64,16 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     if not any(yields[separator] for separator in "\t;|"):
         yields[SPACES] = yield_of(SPACES)
     best = max(yields, key=yields.__getitem__)
-    in_one_column = sum(is_value(line.strip('"')) for line in sample)
-    if (best != "," or decimal == ",") and in_one_column > len(sample) / 2:
-        return "\t"
-    return best
+    return "\t" if _is_one_column([*lines[:20], *sample], best != "," or decimal == ",") else best
+
+
+def _is_one_column(lines: list[str], comma_is_decimal: bool) -> bool:
+    """Lines such as 0,52 hold one number if the header has one name, or if 0,05 is among them."""
+    filled = [line.strip('" ') for line in lines if line.strip()]
+    header = list(takewhile(lambda line: not is_value(line), filled))[-1:]
+    if sum(map(is_value, filled)) < len(filled) / 2 or any("," in line for line in header):
+        return False
+    return comma_is_decimal or bool(header) or any(re.search(r"-0,|,0\d", line) for line in filled)
 
 
 def join_quoted(lines: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from nestopt.data.readers import limits
 from nestopt.data.readers.wording import quoted
@@ -41,6 +42,8 @@ def decode_lines(data: bytes, source: str, encoding: str | None, notes: list[str
         )
     if not text or text.isspace():
         raise NestoptError(f"{source} is empty. Export or download it again.")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)  # macOS may store é as e and an accent.
     if "\r" in text:
         # Python's csv module on Windows, used without newline="", doubles the carriage return.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

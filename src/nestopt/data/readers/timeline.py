@@ -11,9 +11,10 @@ from nestopt.data.readers.table import Table
 from nestopt.data.readers.wording import counted, listed, quoted
 from nestopt.errors import NestoptError, unknown
 
-_DATE_NAME = re.compile(
-    r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?|data|caldt|dt|time|period|day|week"
-    r"|month|quarter|year|year[\W_]?mon(th)?|y+m+d*|jahr|monat|tag",
+DATE_NAME = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?", re.IGNORECASE)
+_PERIOD_NAME = re.compile(
+    DATE_NAME.pattern + r"|data|caldt|dt|time|period|day|week|month|quarter|year"
+    r"|year[\W_]?mon(th)?|y+m+d*|jahr|monat|tag",
     re.IGNORECASE,
 )
 _COUNTER_NAME = re.compile(r"unnamed: \d+|index|id|row|obs|no\.?|#", re.IGNORECASE)
@@ -60,6 +61,8 @@ def find_timeline(table: Table, order: str | None) -> Timeline:
             table.notes.append(f"The rows were read without dates, since {timeline.doubt}.")
         else:
             timeline.dates = _with_month_and_day(table, found, dated, used)
+            if table.header[used[0]] and not _PERIOD_NAME.fullmatch(table.header[used[0]]):
+                table.notes.append(f"The dates are from {quoted(table.header[used[0]])}.")
             _note_order(timeline.dates, table.notes)
     if others := [table.name(n) for n in timeline.columns if n not in used]:
         table.notes.append(f"Ignored as dates or row numbers: {listed(others)}.")
@@ -80,7 +83,7 @@ def rows_between(timeline: Timeline, source: str, first: object, last: object) -
         (date,), doubt = dates.from_text([str(bound)], None)
         if doubt or not date:
             raise NestoptError(
-                f"data.{option}={bound} is not a clear date. Write it as 1963-07-01, 196307 or 1963."
+                f"data.{option}={bound} is no clear date. Write it as 1963-07-01, 196307 or 1963."
             )
         finer = len(str(found[0])) - len(str(date))
         inside &= sign * (found // 10 ** max(finer, 0) - date // 10 ** max(-finer, 0)) >= 0
@@ -97,7 +100,7 @@ def _is_whole(values: np.ndarray) -> bool:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    named = bool(_DATE_NAME.fullmatch(table.header[column]))
+    named = bool(_PERIOD_NAME.fullmatch(table.header[column]))
     if column in table.text:
         sample = spread(table.text[column])
         return named or sum(map(dates.is_date, sample)) > len(sample) / 2
@@ -107,13 +110,13 @@ def _holds_dates(table: Table, column: int) -> bool:
         return False
     steps = np.diff(values)
     in_order = max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * len(steps)
+    in_order &= len(values) > 2 or not table.header[column]
     if named:  # An asset may be called DAY or TIME; its returns are neither whole nor years.
         return _is_whole(values) or bool(values.min() > 1000)
-    found = dates.from_numbers(values)
-    if not _is_whole(values) or np.count_nonzero(found) <= len(values) / 2:
-        return False
-    spelled_out = np.median(values) > 10**5 and np.median(found) == np.median(values)
-    return bool(spelled_out or (column == 0 and in_order))
+    if not _is_whole(values):  # Years with decimals, such as 1926.07.
+        return bool(column == 0 and not table.header[0] and in_order and values.max() < 2200)
+    spelled_out = (values > 10**5) & (dates.from_numbers(values) == values)
+    return bool(spelled_out.mean() > 0.5 or (column == 0 and in_order))
 
 
 def _read(table: Table, column: int, order: str | None) -> tuple[np.ndarray, str | None]:

@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 
 from nestopt.data.readers import limits
+from nestopt.data.readers.numbers import is_number
 from nestopt.data.readers.wording import listed, quoted
 from nestopt.errors import NestoptError, unknown
 
@@ -59,7 +60,7 @@ def _lines(page: Any, source: str, decimal: str) -> tuple[list[str], int]:
         lines.append("\t".join(cells))
         widths.append(max(1, len(cells)))
         widest = max(widest, len(cells))
-        numeric_rows += any(isinstance(cell.value, int | float) for cell in row)
+        numeric_rows += any(map(is_number, cells))
         limits.check(source, "lines", len(lines))
         limits.check(source, "cells", len(lines) * widest)
     padded = [line + "\t" * (widest - width) for line, width in zip(lines, widths, strict=True)]

@@ -1,0 +1,96 @@
+"""How the readers' time and peak memory grow when a file grows tenfold.
+
+Run `python benchmarks/readers.py`. With NESTOPT_MIRROR set, the small table is the daily
+49-industry file; without it, a generated table of the same shape.
+"""
+
+import os
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestopt.data.readers.labelled import read_labelled
+from nestopt.data.readers.returns import read_returns
+from nestopt.data.readers.unpack import read_bytes
+
+GROWTH = 10
+REPEATS = 3
+INDUSTRY_49 = "french/49_Industry_Portfolios_Daily.zip"
+
+
+def measure() -> list[dict[str, Any]]:
+    """One row per format, with the large file's cost over the small one's."""
+    origin, table = _returns_lines()
+    cases: dict[str, tuple[list[str], Callable[[Path], object]]] = {
+        f"returns, {origin}": (table, partial(read_returns, missing="keep")),
+        "LIBSVM, generated": (_libsvm_lines(), read_labelled),
+    }
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for case, (lines, read) in cases.items():
+            small, large = (
+                _cost(read, _write(Path(folder) / "data", lines, copies)) for copies in (1, GROWTH)
+            )
+            rows.append(
+                {
+                    "case": case,
+                    "time_ratio": large["seconds"] / small["seconds"],
+                    "memory_ratio": large["peak_mb"] / small["peak_mb"],
+                    **{f"small_{key}": value for key, value in small.items()},
+                    **{f"large_{key}": value for key, value in large.items()},
+                }
+            )
+    return rows
+
+
+def _returns_lines() -> tuple[str, list[str]]:
+    mirror = os.environ.get("NESTOPT_MIRROR")
+    if mirror and (Path(mirror) / INDUSTRY_49).exists():
+        return "Industry-49", read_bytes(Path(mirror) / INDUSTRY_49).decode().splitlines()
+    values = np.random.default_rng(0).normal(size=(26_000, 49))
+    days = np.datetime_as_string(np.datetime64("1926-07-01") + np.arange(len(values)))
+    block = ["," + ",".join(f"Ind{n}" for n in range(values.shape[1]))]
+    for day, row in zip(days, values, strict=True):
+        block.append(day.replace("-", "") + "".join(f",{value:7.2f}" for value in row))
+    return "generated", ["Value weighted", *block, "", "Equal weighted", *block]
+
+
+def _libsvm_lines() -> list[str]:
+    random = np.random.default_rng(0)
+    lines = []
+    for row in range(2_000):
+        indices = np.unique(random.integers(1, 47_000, size=75))
+        lines.append(f"{row % 2} " + " ".join(f"{n}:{random.random():.6f}" for n in indices))
+    return lines
+
+
+def _write(path: Path, lines: list[str], copies: int) -> Path:
+    """Repeat each data row in place, so that every block grows."""
+    with path.open("w") as file:
+        file.writelines(f"{line}\n" * (copies if line[:1].isdigit() else 1) for line in lines)
+    return path
+
+
+def _cost(read: Callable[[Path], object], path: Path) -> dict[str, float]:
+    seconds = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        read(path)
+        seconds.append(time.process_time() - start)
+    # Tracing slows the reader, so memory gets a run of its own.
+    tracemalloc.start()
+    read(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return {"file_mb": path.stat().st_size / 1e6, "seconds": min(seconds), "peak_mb": peak / 1e6}
+
+
+if __name__ == "__main__":
+    for result in measure():
+        print(result.pop("case"), *(f"{key}={value:.2f}" for key, value in result.items()))
