@@ -1,0 +1,130 @@
+"""Bring the best reachable files of a source into the store, and give a receipt for them."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from nestopt.data.download import Unavailable, download
+from nestopt.data.offer import local_offer
+from nestopt.data.readers.unpack import members, read_bytes
+from nestopt.data.source import (
+    RECEIPT_VERSION,
+    Config,
+    alternatives,
+    in_mirror,
+    listed_under,
+    mirror_folder,
+    refusal,
+)
+from nestopt.data.store import Entry, Shelf
+from nestopt.errors import NestoptError
+from nestopt.files import sha256
+from nestopt.grades import STAND_INS
+
+
+def fetch(
+    source: Config, store: Path, *, strict: bool = False, refresh: bool = False
+) -> dict[str, Any]:
+    """Look in the store, the mirror, the pinned addresses and at the publisher, grade by grade.
+
+    `strict` refuses stand-ins. `refresh` downloads unpinned files anew, and asks silent hosts
+    again. The receipt holds no date and no absolute path.
+    """
+    options = alternatives(source)
+    shelf = Shelf(Path(store), source["name"])
+    online = os.environ.get("NESTOPT_OFFLINE", "").lower() in ("", "0", "false", "no")
+    with shelf.locked():
+        offer = local_offer(source, shelf.root)
+        chosen, files = _Search(shelf, mirror_folder(), online, refresh).best(options)
+        shelf.offer = offer
+    if strict and chosen["grade"] in STAND_INS:
+        raise refusal(source["title"], chosen["grade"], source["remedy"])
+    return {
+        "version": RECEIPT_VERSION,
+        "source": source["name"],
+        "alternative": chosen["name"],
+        "grade": chosen["grade"],
+        "files": files,
+        "note": chosen.get("note"),
+        "credit": source.get("credit") if files else None,
+        "remedy": source["remedy"],
+        "stand_in": None if files else source.get("stand_in"),
+    }
+
+
+@dataclass
+class _Search:
+    shelf: Shelf
+    mirror: Path | None
+    online: bool
+    refresh: bool
+
+    def best(self, options: list[Config]) -> tuple[Config, list[Entry]]:
+        passes = [False] if not self.online else [True] if self.refresh else [False, True]
+        for _, group in groupby(options, key=lambda option: option["grade"]):
+            equals = list(group)
+            for remote in passes:  # Of two equally good alternatives, one at hand comes first.
+                for option in equals:
+                    if files := self._all_files(option, remote):
+                        return option, files
+        return {"name": None, "grade": "synthetic"}, []
+
+    def _all_files(self, option: Config, remote: bool) -> list[Entry]:
+        entries = []
+        for file in option["files"]:
+            if (entry := self._file(f"{option['name']}/{file['name']}", file, remote)) is None:
+                return []
+            entries.append(entry)
+        return entries
+
+    def _file(self, slot: str, file: Config, remote: bool) -> Entry | None:
+        stored = self.shelf.find(slot, file.get("sha256"))
+        if stored and file.get("sha256"):
+            return stored
+        # An unpinned file in the mirror is the user's choice of vintage, so it beats the store's.
+        copy = self.shelf.scratch / file["name"]
+        if self.mirror and (path := in_mirror(file, self.mirror)):
+            shutil.copyfile(path, copy)
+            _check(copy, file, str(path), "Replace it or take it out of the mirror.")
+            return self.shelf.keep(slot, copy, f"mirror:{path.relative_to(self.mirror).as_posix()}")
+        if remote and (self.refresh or not stored):
+            for address in listed_under(file, "addresses") + listed_under(file, "publisher"):
+                try:
+                    download(address, copy, self.shelf.root / "work/.silent", insist=self.refresh)
+                except Unavailable as reason:
+                    print(f"Skipped {address}: {reason}.", file=sys.stderr)
+                    continue
+                _check(copy, file, address, "Run again, or put the right file in the mirror.")
+                return self.shelf.keep(slot, copy, address)
+        return stored
+
+
+def _check(copy: Path, file: Config, origin: str, remedy: str) -> None:
+    if fault := _fault(copy, file):
+        raise NestoptError(f"{origin} {fault}. {remedy}")
+
+
+def _fault(copy: Path, file: Config) -> str | None:
+    """What is wrong with a new file. Nothing faulty may enter the store, which forgets nothing."""
+    pin = file.get("sha256")
+    if pin and (found := sha256(copy)) == pin:
+        return None
+    with copy.open("rb") as stream:
+        start = stream.read(1024)
+    if start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        return "is an HTML page, not a data file"
+    if pin:
+        return f"fails its checksum (sha256 {found}, expected {pin})"
+    try:
+        is_zip = start.startswith(b"PK")
+        contents = [content for _, content in members(copy)] if is_zip else [read_bytes(copy)]
+    except NestoptError as error:
+        return f"is damaged or cut short ({error.__cause__ or error})"
+    lines, least = sum(len(part.splitlines()) for part in contents), file.get("min_lines", 1)
+    if lines < least:
+        return f"has {lines} lines, not {least} or more, so it is cut short or another file"
+    return None
