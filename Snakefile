@@ -1,0 +1,28 @@
+"""Regenerates every figure and table of four papers. See docs/figures.md."""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+configfile: "config/config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/notebooks.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        f"{OPTIONS.figures}/report.html",
+
+
+onsuccess:
+    print(startup.stand_ins(PLAN), end="", file=sys.stderr)

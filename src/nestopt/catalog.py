@@ -55,23 +55,27 @@ PROBLEMS = {
 
 def locate(kind: str, name: str) -> tuple[str, str]:
     """The module, or user's file, and the attribute behind `civr` or `my_file.py:MyMethod`."""
-    where, _, attribute = name.rpartition(":")
+    where, _, inside = name.rpartition(":")
     if where.endswith(".py"):
-        return where, attribute
+        return where, inside
     known = {"method": METHODS, "problem": PROBLEMS}[kind]
     if name not in known:
         raise unknown(kind, name, known)
-    module, attribute = known[name].split(":")
-    return f"nestopt.{kind}s.{module}", attribute
+    module, inside = known[name].split(":")
+    return f"nestopt.{kind}s.{module}", inside
 
 
 def load(kind: str, name: str) -> Any:
     """A method's class or a problem's function."""
-    where, attribute = locate(kind, name)
+    return attribute(*locate(kind, name))
+
+
+def attribute(where: str, name: str) -> Any:
+    """An attribute of a module, or of a user's `.py` file."""
     module = _import_file(Path(where)) if where.endswith(".py") else import_module(where)
-    if not hasattr(module, attribute):
-        raise unknown(f"name in {where}", attribute, (n for n in vars(module) if n[0] != "_"))
-    return getattr(module, attribute)
+    if not hasattr(module, name):
+        raise unknown(f"name in {where}", name, (n for n in vars(module) if n[0] != "_"))
+    return getattr(module, name)
 
 
 def _import_file(path: Path) -> Any:

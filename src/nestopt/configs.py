@@ -39,15 +39,30 @@ def register(kind: str, name: str, alias: str | None = None) -> None:
 def resolve(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Every option of a method or a problem: these, checked by name and type, over the defaults."""
     structure = schema(kind, name)
-    known = [option.name for option in fields(structure)]
-    for option in options:
-        if option not in known:
-            raise unknown(f"option of {name}", option, known)
+    known = _option_names(structure, name, options)
     with plain_errors(f"{kind} {name}"):
         merged = OmegaConf.merge(OmegaConf.structured(structure), dict(options))
     resolved = {option: merged[option] for option in known}  # type: ignore[index]
     structure(**resolved)
     return resolved
+
+
+def check(kind: str, name: str, options: Mapping[str, Any]) -> None:
+    """As `resolve`, but by name and value only, which is much quicker."""
+    structure = schema(kind, name)
+    _option_names(structure, name, options)
+    for option, value in options.items():
+        if isinstance(value, str) and not isinstance(getattr(structure, option), str):
+            raise NestoptError(f"{kind}.{option} is '{value}'. Give a number.")
+    structure(**options)
+
+
+def _option_names(structure: type, name: str, given: Mapping[str, Any]) -> list[str]:
+    known = [option.name for option in fields(structure)]
+    for option in given:
+        if option not in known:
+            raise unknown(f"option of {name}", option, known)
+    return known
 
 
 @contextmanager

@@ -1,0 +1,6 @@
+# Set these with `snakemake --config KEY=VALUE`. docs/configuration.md describes them.
+scale: default
+backend: numpy
+strict: false
+refresh: false
+skip: []

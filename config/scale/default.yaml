@@ -1,0 +1,2 @@
+# The papers' sizes. Only MAML is reduced, by its own config.
+name: default

@@ -1,0 +1,7 @@
+# The same jobs at toy size, to test the workflow.
+name: smoke
+runs: 3
+tuning_runs: 1
+max_rows: 400
+max_passes: 3
+reduced: a smoke test, with 3 runs of a few passes over at most 400 rows. Its numbers mean nothing.

@@ -1,0 +1,113 @@
+"""Convergence plots: the mean over runs, their range, and where runs diverged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nestopt.analysis.figure import Sheet
+from nestopt.analysis.results import Results
+from nestopt.analysis.style import Style, literal
+from nestopt.experiments.runfile import Runs
+from nestopt.scoring import FLOOR
+
+HEADROOM = 1e3  # a log axis ends this far above the start, whatever blows up
+COSTS = {"samples": "Samples", "calls": "Oracle calls", "seconds": "CPU seconds per run"}
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A recorded metric as shown. `name` follows the panel's in the CSV; `label` is the axis's."""
+
+    key: str
+    name: str
+    label: str
+    log: bool = True
+    floor: float = FLOOR
+    limits: tuple[float, float] | None = None
+
+
+GAP = Metric("gap", "gap", "Objective gap")
+LOSS = Metric("objective", "loss", "Loss", log=False)
+OBJECTIVE = Metric("objective", "objective", "Objective")
+GRADIENT = Metric("gradient_mapping", "gradient norm", "Gradient norm")
+MAPPING = Metric("gradient_mapping", "gradient mapping", "Norm of the gradient mapping")
+SUBGRADIENT = Metric(
+    "squared_subgradient", "squared gradient norm", "Squared gradient norm", floor=FLOOR**2
+)
+
+
+def convergence(
+    results: Results, metrics: Sequence[Metric], cost: str = "samples", columns: int | None = None
+) -> Sheet:
+    """One panel per metric and data set, filled by rows. By default a row is a metric."""
+    cells = [(metric, panel) for metric in metrics for panel in results.panels]
+    columns = columns or len(results.panels)
+    sheet = Sheet(-(-len(cells) // columns), columns)
+    for position, (axes, (metric, panel)) in enumerate(zip(sheet.axes.flat, cells, strict=False)):
+        _fill(sheet, axes, results, panel, metric, cost)
+        axes.set(title=literal(panel), xlabel=COSTS[cost])
+        if position % columns == 0 or cells[position - 1][0] != metric:
+            axes.set_ylabel(metric.label)
+        sheet.stamp(axes, results.data(panel)["grade"])
+    for unused in sheet.axes.flat[len(cells) :]:
+        unused.remove()
+    return sheet
+
+
+def _fill(
+    sheet: Sheet, axes: Axes, results: Results, panel: str, metric: Metric, cost: str
+) -> None:
+    curves = {curve: results.get(panel, curve) for curve in results.curves}
+    means = []
+    for curve, runs in curves.items():
+        # Diverged runs would swamp the mean, so it leaves them out unless there are no others.
+        values = _values(runs, metric)[~runs.diverged if not runs.diverged.all() else slice(None)]
+        shown = np.isfinite(values).all(axis=0)
+        x, values = getattr(runs, cost)[shown], values[:, shown]
+        low, high = values.min(axis=0), values.max(axis=0)
+        means.append(np.clip(values.mean(axis=0), low, high))
+        name, style = f"{panel} {metric.name}", results.style(curve)
+        sheet.draw(axes, name, curve, style, x, means[-1], low, high)
+    axes.set_yscale("log" if metric.log else "linear")
+    axes.set_ylim(metric.limits or _limits(means, metric.log))
+    axes.set_xlim(0, max(getattr(runs, cost)[-1] for runs in curves.values()) or 1)
+    diverged = [curve for curve, runs in curves.items() if runs.diverged.any()]
+    for line, curve in enumerate(diverged):
+        _mark_divergence(axes, curves[curve], results.style(curve), metric, cost, line)
+        sheet.explain("A run diverged", color="black", marker="x", linestyle="")
+
+
+def _values(runs: Runs, metric: Metric) -> np.ndarray:
+    values = runs.metrics[metric.key]
+    return np.maximum(values, metric.floor) if metric.log else values
+
+
+def _limits(means: list[np.ndarray], log: bool) -> tuple[float, float]:
+    start, everything = max(mean[0] for mean in means), np.concatenate(means)
+    low, high = everything.min(), everything.max()
+    if log:
+        high = min(high, HEADROOM * start)
+        margin = max(high / low, 1.01) ** 0.05
+        return low / margin, high * margin
+    high = min(high, start + 0.6 * (start - low)) if start > low else high
+    margin = 0.05 * (high - low) or 0.01
+    return low - margin, high + margin
+
+
+def _mark_divergence(
+    axes: Axes, runs: Runs, style: Style, metric: Metric, cost: str, line: int
+) -> None:
+    """Each diverged run's own trace, a cross where it was stopped, and the count."""
+    x, top = getattr(runs, cost), axes.get_ylim()[1]
+    for values in _values(runs, metric)[runs.diverged]:
+        stopped = min(int(np.isfinite(values).sum()), len(x) - 1)
+        trace = np.nan_to_num(values[: stopped + 1], nan=top)
+        axes.plot(x[: stopped + 1], trace, color=style.colour, linewidth=0.4, alpha=0.4)
+        left = int(np.argmax(trace >= top)) or stopped
+        axes.plot(x[left], top, "x", color=style.colour, markersize=5, clip_on=False)
+    count = f"{literal(style.label)}: {runs.diverged.sum()} of {len(runs.diverged)} diverged"
+    place = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
+    box = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.8}
+    axes.text(0.98, 0.78 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)

@@ -1,0 +1,39 @@
+"""Runs one job of the workflow: `python -m nestopt.experiments DIGEST`."""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from nestopt.errors import NestoptError
+from nestopt.experiments.job import Job
+from nestopt.provenance.record import SUFFIX, write_record
+
+# One thread whatever the machine: sums then add up in one order, and jobs do not fight for cores.
+ONE_THREAD = {
+    **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+    **dict.fromkeys(["VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NPROC"], "1"),
+    "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1",
+}
+
+
+def main(digest: str, *flags: str) -> None:
+    os.environ.update(ONE_THREAD)
+    job = Job.read(digest)
+    execute = import_module(f"nestopt.experiments.stages.{job.stage}").execute
+    try:
+        details = execute(job, **dict.fromkeys(flags, True)) or {}
+        write_record(
+            [Path(name) for name in job.outputs[:-1]],
+            stage=job.stage,
+            inputs=[Path(name) for name in job.inputs if not name.endswith(SUFFIX)],
+            config=job.config,
+            sources=job.sources,
+            **details,
+        )
+    except (NestoptError, OSError) as error:
+        sys.exit(f"nestopt: {job.output}: {error}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,1 @@
+"""How a panel's data becomes problems and metrics."""

@@ -1,0 +1,84 @@
+"""The keys of `config/scale/` and `config/experiment/`. A key that is not here is an error."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from omegaconf import II, MISSING
+
+from nestopt.core.budget import Budget
+
+
+@dataclass
+class Scale:
+    name: str = MISSING
+    runs: int = 20
+    tuning_runs: int = 3
+    max_rows: int | None = None  # keep only this many rows of each data set
+    max_passes: float | None = None
+    split: bool = False  # one job per panel, in place of one for all panels
+    reduced: str | None = None  # what is smaller than in the papers, for captions and verdicts
+
+
+@dataclass
+class Panel:
+    """One problem on one data set. Its options are merged over the experiment's."""
+
+    dataset: str = MISSING
+    problem: dict[str, Any] = field(default_factory=dict)
+    method: dict[str, Any] = field(default_factory=dict)
+    protocol: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Curve:
+    """One method in every panel. Its options are merged over the panel's."""
+
+    label: str | None = None  # default: the method's usual label
+    method: dict[str, Any] = field(default_factory=dict)  # `name` defaults to the curve's key
+    problem: dict[str, Any] = field(default_factory=dict)
+    chosen: dict[str, Any] = field(default_factory=dict)  # panel -> options that the paper states
+    grid: dict[str, Any] = field(default_factory=dict)  # option -> values; decides if none chosen
+    retune: dict[str, Any] = field(default_factory=dict)  # more candidates, for verdicts only
+
+
+@dataclass
+class Measurement:
+    """A job that stores what `function(settings)` returns."""
+
+    function: str = MISSING
+    methods: list[str] = field(default_factory=list)  # an edit to their source reruns it
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Experiment:
+    # What the notebook of the same name makes. Editing these reruns no solver.
+    figures: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+    title: str = ""
+    caption: str = ""
+    deviations: list[str] = field(default_factory=list)
+    published: dict[str, Any] = field(default_factory=dict)  # the paper's own numbers
+    reduced: str | None = II("scale.reduced")
+    uses: list[str] = field(default_factory=list)  # other experiments whose runs it reads
+
+    # What is run.
+    problem: dict[str, Any] = field(default_factory=dict)
+    method: dict[str, Any] = field(default_factory=dict)
+    protocol: dict[str, Any] = field(default_factory=lambda: {"name": "standard"})
+    panels: dict[str, Panel] = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
+    measurements: dict[str, Measurement] = field(default_factory=dict)
+    budget: Budget = field(default_factory=Budget)
+    tuning_budget: Budget | None = None
+    runs: int = II("scale.runs")
+    tuning_runs: int = II("scale.tuning_runs")
+    records: int = 100
+    score: str = "gap"  # tuning minimises the mean log of this metric over the budget
+    optimum: bool = True  # certify an optimum for each panel, and record the gap to it
+    retune: bool = True  # also run the tuned winner where the figure shows something else
+    gpu: bool = True  # follow `backend=cupy`
+    runs_per_job: int | None = None
+    resources: dict[str, int] = field(default_factory=dict)  # for its solver jobs on a cluster
+
+    scales: dict[str, Any] = field(default_factory=dict)  # scale -> any of the keys above

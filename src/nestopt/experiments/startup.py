@@ -1,0 +1,65 @@
+"""What the Snakefile does before and after the jobs."""
+
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+
+from nestopt.errors import NestoptError, unknown
+from nestopt.experiments.plan import Options, Plan, refresh_stamp
+from nestopt.files import write_text
+from nestopt.grades import STAND_INS
+from nestopt.provenance.record import read_record
+
+
+def options(config: dict[str, Any], schema_file: Path) -> Options:
+    """Check Snakemake's config against its schema. Spellings of true and false become booleans."""
+    schema = yaml.safe_load(schema_file.read_text())
+    for key, value in config.items():
+        if key not in schema["properties"]:
+            raise unknown("config key", key, schema["properties"])
+        if str(value).lower() in ("true", "false"):
+            config[key] = str(value).lower() == "true"
+    for error in Draft202012Validator(schema).iter_errors(config):
+        key = error.path[0]
+        raise NestoptError(f"{key} is '{config[key]}'. Give {error.schema['description']}.")
+    skip = config["skip"].split(",") if isinstance(config["skip"], str) else config["skip"]
+    if config["backend"] == "cupy" and find_spec("cupy") is None:
+        from nestopt.core.arrays import load_backend
+
+        load_backend("cupy")  # says what to install; only the jobs need a device
+    return Options(config["scale"], config["backend"], tuple(skip))
+
+
+def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
+    """Send the sources that could be better through the download rule again.
+
+    `refresh` does so for all that are not pinned. `strict` does so for stand-ins, which then
+    either improve or are refused.
+    """
+    grades = ("revised", *STAND_INS) if config["refresh"] else STAND_INS if config["strict"] else ()
+    for source, record in _prepared(plan) if grades else ():
+        if source and record["grade"] in grades:
+            write_text(refresh_stamp(source), str(time.time_ns()))
+
+
+def stand_ins(plan: Plan) -> str:
+    """The data sets that are not the papers', with the way to get the real ones."""
+    lines = []
+    for _, record in _prepared(plan):
+        if record["grade"] in STAND_INS:
+            name = Path(record["outputs"][0]["path"]).stem
+            lines.append(f"  {name} ({record['grade']}): {' '.join(record['notes'])}")
+    heading = "\nThese data sets are stand-ins, and their panels are stamped so:"
+    return "\n".join([heading, *lines, ""]) if lines else ""
+
+
+def _prepared(plan: Plan) -> list[tuple[str | None, dict[str, Any]]]:
+    return [
+        (job.config.get("source"), read_record(Path(job.outputs[-1])))
+        for job in plan.jobs.values()
+        if job.stage == "preprocess" and Path(job.outputs[-1]).is_file()
+    ]

@@ -1,0 +1,63 @@
+import sys
+from pathlib import Path
+
+from nestopt.errors import NestoptError
+from nestopt.experiments import startup
+from nestopt.experiments.plan import load_plan
+
+try:
+    OPTIONS = startup.options(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+    PLAN = load_plan(OPTIONS)
+    if workflow.is_main_process and not workflow.dryrun:
+        startup.prepare_data(PLAN, config)
+except NestoptError as error:
+    sys.exit(f"nestopt: {error}")
+
+RESULTS = OPTIONS.results
+COMMAND = "{params.python:q} -m nestopt.experiments {params.digest} {params.flags} 2>&1 | tee {log:q}"
+
+
+wildcard_constraints:
+    name=r"[^/]+",
+    experiment=r"[^/]+",
+    curve=r"[^/]+",
+    part=r"[^/]+",
+
+
+def planned(output):
+    """A function from wildcards to the job whose first output has this pattern."""
+
+    def find(wildcards):
+        name = output.format(**wildcards)
+        if name not in PLAN.jobs:
+            sys.exit(f"nestopt: No experiment makes {name}. Check it against config/experiment/.")
+        return PLAN.jobs[name]
+
+    return find
+
+
+def inputs(output):
+    return lambda wildcards: planned(output)(wildcards).inputs
+
+
+def resource(output, name, default):
+    return lambda wildcards: planned(output)(wildcards).resources.get(name, default)
+
+
+def parameters(output, *flags):
+    """Only the digest can trigger a rerun: Snakemake ignores functions of more than wildcards."""
+    given = " ".join(flag for flag in flags if config[flag])
+    return {
+        "digest": lambda wildcards: planned(output)(wildcards).digest,
+        "python": lambda wildcards, threads: sys.executable,
+        "flags": lambda wildcards, threads: given,
+    }
+
+
+def shown_by_paper(output):
+    """Mark figures and tables for `snakemake --report`."""
+    path = Path(output)
+    if path.suffix not in (".png", ".md"):
+        return output
+    caption = str(Path(workflow.basedir, "workflow/report/output.rst"))
+    return report(output, caption=caption, category=path.parent.name, labels={"item": path.stem})

@@ -1,0 +1,35 @@
+RECEIPT = "results/data/sources/{name}.json"
+DATASET = "results/data/{name}.npz"
+
+
+# The raw bytes go to data/store/, which is no rule's output, so Snakemake never deletes them.
+rule download:
+    output:
+        RECEIPT,
+        "results/data/sources/{name}.provenance.json",
+    log:
+        "results/logs/download/{name}.log",
+    localrule: True
+    conda:
+        "nestopt"
+    params:
+        **parameters(RECEIPT, "strict", "refresh"),
+        offer=lambda wildcards: PLAN.offer(wildcards.name),
+    shell:
+        COMMAND
+
+
+rule preprocess:
+    input:
+        inputs(DATASET),
+    output:
+        DATASET,
+        "results/data/{name}.provenance.json",
+    log:
+        "results/logs/preprocess/{name}.log",
+    conda:
+        "nestopt"
+    params:
+        **parameters(DATASET, "strict"),
+    shell:
+        COMMAND

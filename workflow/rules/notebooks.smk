@@ -1,0 +1,18 @@
+# One rule per notebook, because each has its own outputs.
+for experiment, first in PLAN.notebooks.items():
+
+    rule:
+        name:
+            f"notebook_{experiment}"
+        input:
+            PLAN.jobs[first].inputs,
+        output:
+            [shown_by_paper(output) for output in PLAN.jobs[first].outputs],
+        log:
+            f"{RESULTS}/notebooks/{experiment}.log",
+        conda:
+            "nestopt"
+        params:
+            **parameters(first),
+        shell:
+            COMMAND

@@ -1,0 +1,51 @@
+VERDICTS = f"{OPTIONS.figures}/verdicts.json"
+REPORT = f"{OPTIONS.figures}/report.html"
+
+
+rule verdicts:
+    input:
+        inputs(VERDICTS),
+    output:
+        VERDICTS,
+        report(f"{OPTIONS.figures}/verdicts.md", category="verdicts"),
+        f"{OPTIONS.figures}/verdicts.provenance.json",
+    log:
+        f"{RESULTS}/verdicts.log",
+    conda:
+        "nestopt"
+    params:
+        **parameters(VERDICTS),
+    shell:
+        COMMAND
+
+
+rule page:
+    input:
+        inputs(REPORT),
+    output:
+        REPORT,
+        f"{OPTIONS.figures}/report.provenance.json",
+    log:
+        f"{RESULTS}/report.log",
+    conda:
+        "nestopt"
+    params:
+        **parameters(REPORT),
+    shell:
+        COMMAND
+
+
+# figures/reference/ is tracked, so it is no rule's output: a failed job must not delete it.
+rule reference:
+    input:
+        REPORT,
+    log:
+        f"{RESULTS}/reference.log",
+    localrule: True
+    conda:
+        "nestopt"
+    params:
+        python=sys.executable,
+        figures=lambda wildcards, input: Path(input[0]).parent,
+    shell:
+        "{params.python:q} -m nestopt.experiments.reference {params.figures:q} 2>&1 | tee {log:q}"

@@ -1,0 +1,20 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The keys of config/config.yaml and of `snakemake --config`.
+type: object
+additionalProperties: false
+properties:
+  scale:
+    description: a file name from config/scale/, such as default, smoke or full
+    type: string
+  backend:
+    description: numpy or cupy
+    enum: [numpy, cupy]
+  strict:
+    description: true or false
+    type: boolean
+  refresh:
+    description: true or false
+    type: boolean
+  skip:
+    description: an experiment's name, or a list of them
+    type: [array, string]
