@@ -25,6 +25,7 @@ FIRST, SECOND, CARRY_SIGN = range(3)
 
 RIDGE, BACKUP, VARIANCE_TRADEOFF, DEVIATION_TRADEOFF, SCALED_LOG, TILTED_MEAN = range(6)
 IDENTITY, SQUARE, MOMENTS, NETWORK_LOSS, LOGISTIC_DIFFERENCE, TILTED_LOSS = range(6)
+RESIDUAL, HINGE, WELL = range(6, 9)  # the links of a residual come last
 
 _LINKS = {
     links.Identity: IDENTITY,
@@ -33,6 +34,9 @@ _LINKS = {
     links.NetworkLoss: NETWORK_LOSS,
     links.LogisticDifference: LOGISTIC_DIFFERENCE,
     links.TiltedLoss: TILTED_LOSS,
+    links.Residual: RESIDUAL,
+    links.Hinge: HINGE,
+    links.Well: WELL,
 }
 _FORMULAS: dict[type, tuple[int, tuple[str, ...]]] = {
     formulas.VarianceTradeoff: (VARIANCE_TRADEOFF, ("risk",)),

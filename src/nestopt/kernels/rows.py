@@ -75,7 +75,22 @@ def link(level: Pointer, row: int, h: float) -> tuple[float, float, float, float
     if kind == at.SQUARE:
         weight = floats(level[at.PARAMETERS])[at.FIRST]
         return weight * h * h, 2 * weight * h, 0.0, 0.0
+    if kind >= at.RESIDUAL:
+        return _of_residual(level, h - floats(level[at.TARGETS])[row])
     return _loss(level, floats(level[at.TARGETS])[row], h)
+
+
+@part
+def _of_residual(level: Pointer, r: float) -> tuple[float, float, float, float]:
+    weight = floats(level[at.PARAMETERS])[at.FIRST]
+    if level[at.LINK] == at.RESIDUAL:
+        return weight * r * r, 2 * weight * r, 0.0, 0.0
+    if level[at.LINK] == at.HINGE:
+        root = math.sqrt(1 + r * r)
+        value = weight * (r + root) / 2
+        return value, value / root, 0.0, 0.0
+    depth = 1 / (1 + r * r)
+    return weight * (2 - depth), 2 * weight * r * depth * depth, 0.0, 0.0
 
 
 @part

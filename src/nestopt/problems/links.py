@@ -83,6 +83,41 @@ class TiltedLoss(Link):
         return tuple(w * tilted for w in weights), tuple(w * slope for w in weights)
 
 
+@dataclass(frozen=True)
+class Residual(Link):
+    """weight · r² of the residual r = h - target."""
+
+    weight: float = 1.0
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        return Square(self.weight)(score - target, target)
+
+
+@dataclass(frozen=True)
+class Hinge(Link):
+    """weight · (r + √(1 + r²)) / 2 of the residual: convex, rising and positive."""
+
+    weight: float = 1.0
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        residual = score - target
+        root = namespace(score).sqrt(1 + residual * residual)
+        value = self.weight * (residual + root) / 2
+        return (value,), (value / root,)
+
+
+@dataclass(frozen=True)
+class Well(Link):
+    """weight · (2 - 1 / (1 + r²)) of the residual: bounded, positive and not convex."""
+
+    weight: float = 1.0
+
+    def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
+        residual = score - target
+        depth = 1 / (1 + residual * residual)
+        return (self.weight * (2 - depth),), (2 * self.weight * residual * depth * depth,)
+
+
 SHIFT = 0.6321205588285577  # 1 - 1/e
 
 
