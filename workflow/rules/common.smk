@@ -14,6 +14,7 @@ except NestoptError as error:
     sys.exit(f"nestopt: {error}")
 
 RESULTS = OPTIONS.results
+ENVIRONMENT = str(Path(workflow.basedir, "environment.yml"))
 COMMAND = "{params.python:q} -m nestopt.experiments {params.digest} {params.flags} 2>&1 | tee {log:q}"
 
 

@@ -11,7 +11,7 @@ rule download:
         "results/logs/download/{name}.log",
     localrule: True
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(RECEIPT, "strict", "refresh"),
         offer=lambda wildcards: PLAN.offer(wildcards.name),
@@ -28,7 +28,7 @@ rule preprocess:
     log:
         "results/logs/preprocess/{name}.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(DATASET, "strict"),
     shell:

@@ -11,7 +11,7 @@ for experiment, first in PLAN.notebooks.items():
         log:
             f"{RESULTS}/notebooks/{experiment}.log",
         conda:
-            "nestopt"
+            ENVIRONMENT
         params:
             **parameters(first),
         shell:

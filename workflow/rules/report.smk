@@ -12,7 +12,7 @@ rule verdicts:
     log:
         f"{RESULTS}/verdicts.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(VERDICTS),
     shell:
@@ -28,7 +28,7 @@ rule page:
     log:
         f"{RESULTS}/report.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(REPORT),
     shell:
@@ -43,7 +43,7 @@ rule reference:
         f"{RESULTS}/reference.log",
     localrule: True
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         python=sys.executable,
         figures=lambda wildcards, input: Path(input[0]).parent,

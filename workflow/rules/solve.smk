@@ -15,7 +15,7 @@ rule optimum:
     log:
         f"{RESULTS}/{{experiment}}/optimum.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(OPTIMUM),
     shell:
@@ -32,7 +32,7 @@ rule tune:
     log:
         f"{CURVE}.tuning.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     resources:
         gpu=resource(TUNING, "gpu", 0),
         mem_mb=resource(TUNING, "mem_mb", 1500),
@@ -53,7 +53,7 @@ rule solve:
     log:
         f"{CURVE}.runs.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     resources:
         gpu=resource(RUNS, "gpu", 0),
         mem_mb=resource(RUNS, "mem_mb", 1500),
@@ -73,7 +73,7 @@ rule measure:
     log:
         f"{RESULTS}/{{experiment}}/{{name}}.measurement.log",
     conda:
-        "nestopt"
+        ENVIRONMENT
     params:
         **parameters(MEASUREMENT),
     shell:
