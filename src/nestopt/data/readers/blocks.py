@@ -57,6 +57,9 @@ class Layout:
             if blocks and self._continues(blocks[-1], run):
                 blocks[-1].rows += run.rows
                 blocks[-1].notes += [self._skipped(at, "holds no data") for at in run.above]
+            elif blocks and run.above == [blocks[-1].rows[-1] + 1] and self._fit(blocks[-1], run):
+                # Words in place of one row: reading them fails, which beats losing the rest.
+                blocks[-1].rows += run.above + run.rows
             elif run.rows:
                 blocks.append(run)
         for block in blocks:
@@ -153,7 +156,11 @@ class Layout:
         if len(run.rows) < 2:
             return False
         first, *others = (self.cells(at) for at in [run.rows[0], *spread(run.rows[1:], 10)])
-        if has_header or any(is_value(cell) and not cell.isdigit() for cell in first):
+        if has_header:
+            return False
+        if first[0].isalpha() and not is_gap(first[0]) and all(is_date(row[0]) for row in others):
+            return True
+        if any(is_value(cell) and not cell.isdigit() for cell in first):
             return False
         if self.separator == SPACES and len(first) != len(others[0]):
             return not all(map(is_value, first))
@@ -190,12 +197,19 @@ class Layout:
 
     def _continues(self, block: Block, run: Block) -> bool:
         """Whether only a comment, a stray line or a repeated header parts two runs."""
-        if not run.rows or self._width(run) != self._width(block):
+        if not self._fit(block, run):
             return False
         if all(self.lines[at].lstrip().startswith("#") for at in run.above):
             return True
-        unbroken = run.above == [block.rows[-1] + 1]
-        return unbroken and run.names in (None, block.names)
+        if run.above == [block.rows[-1] + 1]:
+            return run.names in (None, block.names)
+        # After an empty line, only new dates tell a second page from a second table.
+        start, restart = (self.cells(part.rows[0])[0] for part in (block, run))
+        same_header = len(run.above) == 1 and run.names is not None and run.names == block.names
+        return same_header and is_date(restart) and len(restart) == len(start) and restart != start
+
+    def _fit(self, block: Block, run: Block) -> bool:
+        return bool(run.rows) and self._width(run) == self._width(block)
 
     def _trim_footer(self, block: Block) -> None:
         rows = block.rows

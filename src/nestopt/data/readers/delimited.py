@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -168,7 +168,7 @@ class Document:
         cells[:] = (cells + [""] * width)[:width]
 
     def _find_decimal(self, block: Block, sample: list[list[str]], separator: str) -> str:
-        mark, doubtful = decimal_evidence(chain(*sample))
+        mark, doubtful = decimal_evidence(islice(chain(*sample), 5_000))
         if mark is None:
             lines = (self.lines[at] for at in block.rows)
             # In an unquoted comma-separated line, no cell can hold a comma.

@@ -21,7 +21,7 @@ def settle_gaps(
     """The finite values of these rows and columns, with masks of the rows and columns kept."""
     if missing is not None and missing not in CHOICES:
         raise unknown("data.missing", missing, CHOICES)
-    values = table.numbers[np.ix_(rows, columns)]
+    values = table.numbers[rows[:, None], columns]
     keep_rows, keep_columns = np.ones(len(rows), dtype=bool), np.ones(len(columns), dtype=bool)
 
     def first_place(mask: np.ndarray) -> str:

@@ -12,6 +12,7 @@ _GAP = re.compile(
     r"|-+|\.|\?|n/?a|n\.a\.?|<na>|[+-]?nan|nat|null|none|missing|#n/a( n/a)?|#[\w/]+[!?]|#nv",
     re.IGNORECASE,
 )
+_PLAIN = re.compile(r" *[+-]?[0-9]+([.,][0-9]*)?([eE][+-]?[0-9]+)? *")
 _DASHES = str.maketrans("−–—‐’", "----'")
 _DECORATION = re.compile(r"[$€£¥]\s*|\s*[$€£¥%]")
 _GROUPED = {
@@ -22,7 +23,7 @@ _GROUPED = {
 
 def is_gap(cell: str) -> bool:
     """Whether a cell is empty or says that its value is missing."""
-    return bool(_GAP.fullmatch(cell.strip().translate(_DASHES)))
+    return not cell[-1:].isdigit() and bool(_GAP.fullmatch(cell.strip().translate(_DASHES)))
 
 
 @lru_cache(maxsize=2**15)
@@ -48,6 +49,8 @@ def number(cell: str, decimal: str = ".") -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number, with either decimal mark."""
+    if _PLAIN.fullmatch(cell):
+        return True
     return not is_gap(cell) and (number(cell) is not None or number(cell, ",") is not None)
 
 

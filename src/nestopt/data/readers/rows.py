@@ -56,7 +56,9 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     sample = [line[:2000] for line in spread(lines)]
 
     def yield_of(separator: str) -> int:
-        rows = (describe(line, separator) for line in sample)
+        rows = [describe(line, separator) for line in sample]
+        if separator == SPACES:  # Sentences have spaces too.
+            rows = [row for row in rows if row.values > row.words or not row.starts_with_word]
         return sum(row.values for row in rows if row.width > 1)
 
     yields = {separator: yield_of(separator) for separator in "\t;|,"}

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def find_timeline(table: Table, order: str | None) -> Timeline:
         best = int(np.argmax([np.median(found) for found, _ in readings]))  # The most precise.
         found, doubt = readings[best]
         used = [dated[best]]
-        if np.count_nonzero(found) < len(found) / 2:
+        if np.count_nonzero(found) < len(found) / 2 or _is_foreign(table, dated[best], found):
             doubt = "their spelling is unknown; write them as 2024-01-31"
         elif not found.all():
             raise _not_a_date(table, int(np.argmin(found != 0)), dated[best])
@@ -126,6 +127,14 @@ def _read(table: Table, column: int, order: str | None) -> tuple[np.ndarray, str
     if np.nanmax(values) < 5000 and not _is_whole(values[~np.isnan(values)]):
         return np.zeros(len(values), dtype=np.int64), None  # 1926.07 and 1926.5 mean the same.
     return dates.from_numbers(values), None
+
+
+def _is_foreign(table: Table, column: int, found: np.ndarray) -> bool:
+    """Whether the dates that were not read have month names in another language."""
+    if column not in table.text or found.all():
+        return False
+    unread = compress(table.text[column], found == 0)
+    return all(re.search(r"[^\W\d]{3}\W+\d\d", cell) for cell in unread)
 
 
 def _with_month_and_day(
