@@ -61,7 +61,7 @@ class AveragedGradient:
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
         value, inner = oracle.evaluate(0, oracle.draw(0, self.batch), state.x)
-        jacobians, at = [inner], state.points[1]
+        jacobians, at = [inner], value if oracle.is_exact(0) else state.points[1]
         for i in range(1, oracle.last + 1):
             at, jacobian = oracle.evaluate(i, oracle.draw(i, self.batch), at)
             jacobians.append(jacobian)
