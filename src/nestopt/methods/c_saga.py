@@ -31,5 +31,7 @@ class CSaga(Method):
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         start_tables(oracle, state, fill=True)
-        batch = self.batch or sizes.power(oracle, 2 / 3)
-        yield Steps.repeat(FOREVER, Saga(batch), Proximal(self.step))
+        saga = Saga(self.batch or sizes.power(oracle, 2 / 3))
+        # The first step fills in the state, and only steps that keep its shape are compiled.
+        yield Steps.repeat(1, saga, Proximal(self.step))
+        yield Steps.repeat(FOREVER, saga, Proximal(self.step))
