@@ -46,8 +46,8 @@ class Nasa(_Averaging):
     needs = Needs(levels=2)
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
-        levels, inner = sizes.sampled_levels(oracle)
-        horizon = oracle.horizon(self.batch * levels, self.batch * (levels + inner))
+        drawn, inner = sizes.draws(oracle, self.batch)
+        horizon = oracle.horizon(drawn, drawn + inner)
         return self._plan(MiniBatch(self.batch), AveragedGradient, horizon)
 
 
@@ -65,5 +65,5 @@ class Nlasg(_Averaging):
     """
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
-        cost = self.batch * sum(sizes.sampled_levels(oracle))
+        cost = sum(sizes.draws(oracle, self.batch))
         return self._plan(MiniBatch(self.batch, self.batch), Linearised, oracle.horizon(cost, cost))

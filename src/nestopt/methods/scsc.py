@@ -28,8 +28,8 @@ class Scsc(Method):
     batch: int = 1
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
-        levels, inner = sizes.sampled_levels(oracle)
-        root = oracle.horizon(self.batch * levels, self.batch * (levels + 2 * inner)) ** 0.5
+        drawn, inner = sizes.draws(oracle, self.batch)
+        root = oracle.horizon(drawn, drawn + 2 * inner) ** 0.5
         update = Proximal(self.step / root)
         yield Steps.repeat(1, MiniBatch(self.batch), update)
         yield Steps.repeat(

@@ -2,7 +2,7 @@
 
 import math
 
-from nestopt.core.level import Stream
+from nestopt.core.level import FiniteSum, Stream
 from nestopt.core.oracle import EVERYTHING, Oracle
 
 NOMINAL_SIZE = 1024  # stands in for n when every sampled level is a stream
@@ -28,7 +28,11 @@ def restart_batch(oracle: Oracle, given: int | None) -> int:
     return given or (size(oracle) if streams else EVERYTHING)
 
 
-def sampled_levels(oracle: Oracle) -> tuple[int, int]:
-    """How many levels are sampled, and how many of those also need their value."""
-    sampled = oracle.problem.sampled
-    return len(sampled), sum(i < oracle.last for i in sampled)
+def draws(oracle: Oracle, batch: int) -> tuple[int, int]:
+    """The samples in one batch from every level, and those of them whose value is needed too."""
+    drawn = {
+        i: min(batch, level.size) if isinstance(level, FiniteSum) else batch
+        for i, level in enumerate(oracle.levels)
+        if not oracle.is_exact(i)
+    }
+    return sum(drawn.values()), sum(size for i, size in drawn.items() if i < oracle.last)

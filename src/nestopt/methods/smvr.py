@@ -35,6 +35,8 @@ class Smvr(Method):
         smoothness: L₁. If given, Theorem 1 sets the three options above: a = (20 L₁³)^(3/2),
             η_t = (a + t)^(-1/3) / L₁ and β_t = 10 L₁² η_{t-1}², which needs the cap for L₁ < 0.8.
         radius: L_f, of the Frobenius ball that Π projects onto. Default: no projection.
+            Π also acts in the first step, where the paper omits it, and on the exact Jacobian
+            of a deterministic level. [ours]
     """
 
     momentum: float = rate(0.1)
@@ -120,8 +122,8 @@ class SmvrNp(Method):
     batch: int = 1
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
-        levels, inner = sizes.sampled_levels(oracle)
-        scale = oracle.horizon(self.batch * levels, 2 * self.batch * (levels + inner)) ** (-2 / 3)
+        drawn, inner = sizes.draws(oracle, self.batch)
+        scale = oracle.horizon(drawn, 2 * (drawn + inner)) ** (-2 / 3)
         storm = OverallStorm(self.batch, minimum(self.momentum * scale, 1.0))
         yield Steps.repeat(1, Remembered(MiniBatch(self.batch)), Normalised(self.step * scale))
         yield Steps.repeat(FOREVER, storm, Normalised(self.step * scale))
