@@ -129,6 +129,9 @@ class Resampled(Stream):
     def squared_norm(self, jacobian: Array) -> Array:
         return self.level.squared_norm(jacobian)
 
+    def outside(self, y: Array) -> Array | None:
+        return self.level.outside(y)
+
 
 def indices_from(uniforms: Array, size: int) -> Array:
     return (uniforms * size).astype("int64")
