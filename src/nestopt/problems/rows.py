@@ -50,6 +50,7 @@ class Rows:
             rows.matrix = import_module("cupyx.scipy.sparse").csr_matrix(
                 tuple(xp.asarray(part) for part in parts), shape=self.matrix.shape
             )
+            rows.matrix.has_canonical_format = True  # or the first product waits to find out
         return rows
 
 
