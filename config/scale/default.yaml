@@ -1,2 +1,3 @@
 # The papers' sizes. Only MAML is reduced, by its own config.
-name: default
+runs: 20
+tuning_runs: 3

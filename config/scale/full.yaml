@@ -1,3 +1,2 @@
 # For a cluster: MAML at the paper's size, and one job per method and panel.
-name: full
 split: true

@@ -1,5 +1,4 @@
 # The same jobs at toy size, to test the workflow.
-name: smoke
 runs: 3
 tuning_runs: 1
 max_rows: 400

@@ -1,7 +1,9 @@
 """Runs one job of the workflow: `python -m nestopt.experiments DIGEST`."""
 
 import os
+import resource
 import sys
+import time
 from importlib import import_module
 from pathlib import Path
 
@@ -21,6 +23,7 @@ def main(digest: str, *flags: str) -> None:
     os.environ.update(ONE_THREAD)
     job = Job.read(digest)
     execute = import_module(f"nestopt.experiments.stages.{job.stage}").execute
+    started = time.process_time()
     try:
         details = execute(job, **dict.fromkeys(flags, True)) or {}
         write_record(
@@ -33,6 +36,14 @@ def main(digest: str, *flags: str) -> None:
         )
     except (NestoptError, OSError) as error:
         sys.exit(f"nestopt: {job.output}: {error}")
+    print(f"{job.output}: {_usage(started)}", file=sys.stderr)
+
+
+def _usage(start_up: float) -> str:
+    both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(usage.ru_utime + usage.ru_stime for usage in both)
+    megabytes = sum(usage.ru_maxrss for usage in both) / (1e6 if sys.platform == "darwin" else 1e3)
+    return f"{seconds:.2f} CPU s, of which {start_up:.2f} s to start; peak {megabytes:.0f} MB"
 
 
 if __name__ == "__main__":

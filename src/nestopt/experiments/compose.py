@@ -3,44 +3,49 @@
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra import compose, initialize_config_dir
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
 from nestopt.configs import plain_errors
-from nestopt.errors import unknown
+from nestopt.errors import NestoptError, unknown
 from nestopt.experiments.schema import Experiment, Scale
 
 CONFIG = Path("config")
 
 
-def names(group: str) -> list[str]:
-    return sorted(path.stem for path in (CONFIG / group).glob("*.yaml"))
+class Group:
+    """Every file of a config group. One composition serves them all, for speed."""
+
+    def __init__(self, group: str) -> None:
+        self.group, self.names = group, sorted(p.stem for p in (CONFIG / group).glob("*.yaml"))
+        overrides = [f"+{group}@entries.{name}={name}" for name in self.names]
+        with (
+            plain_errors(f"config/{group}/"),
+            initialize_config_dir(str(CONFIG.resolve()), version_base="1.3"),
+        ):
+            try:
+                self._entries: Any = OmegaConf.to_container(compose(overrides=overrides).entries)
+            except yaml.YAMLError as error:
+                raise NestoptError(f"Invalid YAML: {' '.join(str(error).split())}") from None
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.names:
+            raise unknown(self.group, name, self.names)
+        return self._entries.get(name, {})
 
 
-def entry(group: str, name: str) -> Any:
-    """One file of a group that has no schema, such as a data set."""
-    with plain_errors(f"config/{group}/{name}.yaml"):
-        return OmegaConf.to_container(_compose(group, name), resolve=True)
-
-
-def scale(name: str) -> Any:
+def scale(scales: Group, name: str) -> Any:
     with plain_errors(f"config/scale/{name}.yaml"):
-        return OmegaConf.to_container(OmegaConf.merge(Scale, _compose("scale", name)))
+        return OmegaConf.to_container(OmegaConf.merge(Scale, {**scales[name], "name": name}))
 
 
-def experiment(name: str, at_scale: dict[str, Any]) -> Any:
+def experiment(name: str, given: dict[str, Any], scales: Group, at_scale: dict[str, Any]) -> Any:
+    """An experiment over the schema's defaults, with its overrides for this scale."""
+    for other in given.get("scales", {}):
+        if other not in scales.names:
+            raise unknown(f"scale in config/experiment/{name}.yaml:", other, scales.names)
     with plain_errors(f"config/experiment/{name}.yaml"):
         root = OmegaConf.create({"scale": at_scale, "experiment": OmegaConf.structured(Experiment)})
-        root.experiment.merge_with(_compose("experiment", name))
-        for other in root.experiment.scales:
-            if other not in names("scale"):
-                raise unknown(f"scale in config/experiment/{name}.yaml:", other, names("scale"))
-        root.experiment.merge_with(root.experiment.scales.get(at_scale["name"], {}))
+        root.experiment.merge_with(given, given.get("scales", {}).get(at_scale["name"], {}))
         return OmegaConf.to_container(root.experiment, resolve=True, throw_on_missing=True)
-
-
-def _compose(group: str, name: str) -> DictConfig:
-    if name not in names(group):
-        raise unknown(group, name, names(group))
-    with initialize_config_dir(str(CONFIG.resolve()), version_base="1.3"):
-        return compose(f"{group}/{name}")[group]

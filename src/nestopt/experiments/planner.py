@@ -23,13 +23,16 @@ def make_plan(options: Options) -> Plan:
 class _Planner:
     def __init__(self, options: Options) -> None:
         self.options, self.plan = options, Plan({}, {}, {})
-        self.scale = compose.scale(options.scale)
-        known = compose.names("experiment")
+        scales, given = compose.Group("scale"), compose.Group("experiment")
+        self.datasets, self.sources = compose.Group("dataset"), compose.Group("source")
+        self.scale = compose.scale(scales, options.scale)
         for name in options.skip:
-            if name not in known:
-                raise unknown("experiment to skip", name, known)
+            if name not in given.names:
+                raise unknown("experiment to skip", name, given.names)
         self.experiments = {
-            name: compose.experiment(name, self.scale) for name in known if name not in options.skip
+            name: compose.experiment(name, given[name], scales, self.scale)
+            for name in given.names
+            if name not in options.skip
         }
         self.results: dict[str, list[str]] = {}
         for name in self.experiments:
@@ -67,10 +70,9 @@ class _Planner:
         output = f"results/data/{name}.npz"
         if output in self.plan.jobs:
             return output
-        dataset, receipts = compose.entry("dataset", name), []
+        dataset, receipts = self.datasets[name], []
         if source := dataset.get("source"):
-            if source not in self.plan.sources:
-                self.plan.sources[source] = compose.entry("source", source)
+            self.plan.sources[source] = self.sources[source]
             receipt = f"results/data/sources/{source}.json"
             receipts.append(self._add("download", [], [receipt], self.plan.sources[source]))
         return self._add("preprocess", receipts, [output], dataset)
