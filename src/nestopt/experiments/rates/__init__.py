@@ -1,0 +1,1 @@
+"""Measured convergence rates, to set beside the published bounds."""

@@ -1,0 +1,73 @@
+"""Checks Lemma 4.3 of the Nested-SPIDER paper: E‖v - ∇F(x)‖² ≤ ε_k² at every step of epoch k."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.arrays import Array
+from nestopt.core.budget import Budget
+from nestopt.core.method import Estimator, Method, Recipe, State, Steps, Update
+from nestopt.core.oracle import Oracle
+from nestopt.core.sampling import seed_from
+from nestopt.experiments.rates.fits import Fit, means
+from nestopt.experiments.rates.problems import instance
+from nestopt.methods.npag import NestedSpider
+from nestopt.methods.theorems import nested_spider_theorem_4_4
+from nestopt.solver import solve
+
+
+@dataclass
+class Watched(NestedSpider):
+    """Notes the squared error of each gradient estimate. It needs the array engine."""
+
+    errors: list[np.ndarray] = field(default_factory=list)
+
+    def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
+        for steps in super().plan(oracle, state):
+            yield replace(steps, recipe=partial(self._watch, steps.recipe))
+
+    def _watch(self, recipe: Recipe, k: int) -> tuple[Estimator, Update]:
+        estimator, update = recipe(k)
+
+        def noted(oracle: Oracle, state: State, gradient: Array) -> Array:
+            self.errors.append(((gradient - oracle.problem.smooth(state.x)[1]) ** 2).sum(axis=1))
+            return update(oracle, state, gradient)
+
+        return estimator, noted
+
+
+def measure(settings: dict[str, Any]) -> dict[str, Any]:
+    """For each of the `cases`, the worst mean squared error over its bound, in `runs` runs."""
+    cases = [_case(runs=settings["runs"], **case) for case in settings["cases"].values()]
+    return {"rows": {"lemma": {"fits": cases}}}
+
+
+def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, Any]:
+    """Theorem 4.4's schedule, with the θ that gives the first epoch this length."""
+    wells = instance("wells", levels=levels)
+    c = wells.constants
+    precision = c.lipschitz / (2 * levels * first_epoch)
+    method = nested_spider_theorem_4_4(c, precision * c.lipschitz / (levels * c.smoothness)).method
+    epoch = np.arange(1, epochs + 1)
+    bounds = np.repeat((precision / epoch) ** 2, first_epoch * epoch)
+    # One run at a time, since the batches reach 10⁵.
+    seeds = [seed_from("rates", "lemma", levels, run) for run in range(runs)]
+    errors = means(np.array([_errors(wells.problem, method, len(bounds), seed) for seed in seeds]))
+    fit = Fit((errors / bounds).max(axis=1), np.arange(len(bounds)), errors)
+    name = f"worst mean squared error over its bound, {levels} levels"
+    return {
+        "name": name,
+        "bound": 1.0,
+        "levels": levels,
+        "limits": bounds.tolist(),
+        **fit.summary(),
+    }
+
+
+def _errors(problem: Any, method: Method, steps: int, seed: int) -> np.ndarray:
+    watched = Watched(**vars(method))
+    solve(problem, watched, Budget(steps=steps), seed=[seed], records=1, engine="array")
+    return np.concatenate(watched.errors)

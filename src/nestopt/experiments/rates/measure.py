@@ -1,0 +1,177 @@
+"""Measures the rows of a complexity table. `docs/complexity.md` describes the method."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.sampling import seed_from
+from nestopt.errors import NestoptError, unknown
+from nestopt.experiments.rates import baselines, fits
+from nestopt.experiments.rates.observe import QUANTITIES, Observed, Window, observe
+from nestopt.experiments.rates.problems import Instance, instance
+from nestopt.methods import theorems
+from nestopt.methods.theorems import Schedule
+
+GRIDS = ("steps", "horizons", "precisions", "periods")
+FIT_NAMES = {
+    "precision": "exponent in 1/ε",
+    "contraction": "contraction per period",
+    "size": "exponent in n",
+    "condition": "exponent in κ",
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    """One row's settings. Exactly one of the four grids is given.
+
+    Args:
+        problem: A family of `problems` and its options.
+        schedule: A function of `theorems` or `baselines`, which is given `options`.
+        quantity: The precision, one of `QUANTITIES`.
+        bounds: The published value of each fit, by its key in `FIT_NAMES`.
+        output: The `last` iterate, or a `random` one of the last stage.
+        steps: Read one run after each of these numbers of steps.
+        horizons: Run anew for each of these numbers of steps.
+        precisions: Run anew for each target, as long as the theorem says.
+        periods: Run this many restart periods or epochs, for a linear rate.
+        sizes: The n of the finite sums. The middle one serves the other fits. Default: streams.
+        curvatures: Those of `bowl`, for the exponent in κ.
+        per_stage: Divide the cost by the number of stages, which is the bound's log(1/ε).
+        unit: Count `samples` or oracle `calls`.
+    """
+
+    problem: dict[str, Any]
+    schedule: str
+    quantity: str
+    bounds: dict[str, float]
+    options: dict[str, Any] = field(default_factory=dict)
+    output: str = "random"
+    steps: Sequence[int] = ()
+    horizons: Sequence[int] = ()
+    precisions: Sequence[float] = ()
+    periods: int = 0
+    sizes: Sequence[int] = ()
+    curvatures: Sequence[float] = ()
+    per_stage: bool = False
+    unit: str = "samples"
+    runs: int = 32
+
+    @classmethod
+    def of(cls, row: str, settings: dict[str, Any]) -> "Study":
+        _require("setting of a row", settings, [option.name for option in fields(cls)])
+        study = cls(**settings)
+        _require("quantity", [study.quantity], QUANTITIES)
+        _require("output", [study.output], ["last", "random"])
+        _require("unit", [study.unit], ["samples", "calls"])
+        if sum(bool(getattr(study, grid)) for grid in GRIDS) != 1:
+            raise NestoptError(f"Row {row} needs one grid. Give one of: {', '.join(GRIDS)}.")
+        possible = ["contraction" if study.periods else "precision"]
+        possible += ["size"] * (len(study.sizes) > 1) + ["condition"] * (len(study.curvatures) > 1)
+        _require(f"bound of row {row}", study.bounds, possible)
+        return study
+
+    def toy(self, runs: int) -> "Study":
+        """A few runs on the first two points of each grid."""
+        lists = ("steps", "horizons", "precisions", "sizes", "curvatures")
+        shortened = {name: getattr(self, name)[:2] for name in lists}
+        return replace(self, runs=runs, periods=min(self.periods, 2), **shortened)
+
+
+def measure(settings: dict[str, Any]) -> dict[str, Any]:
+    """Measure `rows`, each over the `defaults`. `toy_runs` cuts them down to a smoke test."""
+    _require("setting", settings, ["rows", "defaults", "toy_runs"])
+    rows = {}
+    for row, given in settings["rows"].items():
+        study = Study.of(row, settings.get("defaults", {}) | given)
+        rows[row] = _row(row, study.toy(runs) if (runs := settings.get("toy_runs")) else study)
+    return {"rows": rows}
+
+
+def _row(row: str, study: Study) -> dict[str, Any]:
+    seeds = [seed_from("rates", row, run) for run in range(study.runs)]
+    size = study.sizes[(len(study.sizes) - 1) // 2] if study.sizes else None
+    made = partial(instance, **study.problem)
+    varied = {
+        "size": [made(size=each) for each in study.sizes],
+        "condition": [made(size=size, curvature=each) for each in study.curvatures],
+    }
+    main = made(size=size)
+    distinct = {id(each): each for each in [main, *varied["size"], *varied["condition"]]}
+    curves = {key: _curve(study, each, seeds) for key, each in distinct.items()}
+
+    found = []
+    for kind, bound in study.bounds.items():
+        if kind in varied:
+            costs = fits.cost_per_e_fold if study.periods else fits.cost_at_common_precision
+            x = study.sizes if kind == "size" else [i.constants.condition for i in varied[kind]]
+            fit = fits.growth_exponent(x, costs([curves[id(each)] for each in varied[kind]]))
+        else:
+            fit = (fits.contraction if study.periods else fits.precision_exponent)(curves[id(main)])
+        found.append({"kind": kind, "name": FIT_NAMES[kind], "bound": bound, **fit.summary()})
+    return {
+        "fits": found,
+        "quantity": QUANTITIES[study.quantity],
+        "output": study.output,
+        "unit": study.unit + " per stage" * study.per_stage,
+        "linear": bool(study.periods),
+        "problem": study.problem,
+        "size": size,
+        "runs": study.runs,
+        "reach": max(curve.reach for curve in curves.values()),
+        "diverged": sum(curve.diverged for curve in curves.values()),
+    }
+
+
+def _curve(study: Study, problem: Instance, seeds: list[int]) -> Observed:
+    schedule = partial(_schedule(study.schedule), problem.constants, **study.options)
+    read = partial(observe, problem, quantity=study.quantity, unit=study.unit, seeds=seeds)
+
+    def output(first: int, last: int) -> Window:
+        return first if study.output == "random" else last, last
+
+    if study.periods:
+        chosen = schedule(precision=problem.constants.gap / 2**study.periods)
+        windows = []
+        for first, last in _stages(chosen)[: study.periods]:
+            start = first if study.output == "random" else max(first - 1, 0)
+            windows += [(start, start), output(first, last)]
+        return read(chosen.method, windows)
+    if study.steps:
+        return read(schedule().method, [output(0, steps) for steps in study.steps])
+    parts = [read(schedule().method, [output(0, steps)]) for steps in study.horizons]
+    for precision in study.precisions:
+        chosen = schedule(precision=precision)
+        part = read(chosen.method, [output(*_stages(chosen)[-1])])
+        parts.append(replace(part, cost=part.cost / (len(chosen.stages) if study.per_stage else 1)))
+    return Observed(
+        np.concatenate([part.cost for part in parts]),
+        np.hstack([part.precision for part in parts]),
+        max(part.reach for part in parts),
+        sum(part.diverged for part in parts),
+    )
+
+
+def _stages(schedule: Schedule) -> list[Window]:
+    """A stage's last record precedes the handover, so the next stage is seen from its step 1."""
+    ends = (schedule.lead + np.cumsum(schedule.stages)).tolist()
+    return list(zip([schedule.lead, *(end + 1 for end in ends[:-1])], ends, strict=True))
+
+
+def _schedule(name: str) -> Callable[..., Schedule]:
+    known = {
+        key: function
+        for key, function in (vars(baselines) | vars(theorems)).items()
+        if key[0] != "_" and getattr(function, "__annotations__", {}).get("return") is Schedule
+    }
+    _require("schedule", [name], known)
+    return known[name]
+
+
+def _require(what: str, names: Any, known: Any) -> None:
+    for name in names:
+        if name not in known:
+            raise unknown(what, name, known)
