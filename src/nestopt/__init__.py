@@ -1,1 +1,110 @@
-"""Stochastic compositional optimization."""
+"""Stochastic compositional optimization. The names in `__all__` are the public API."""
+
+# Every job of the workflow imports this file, so it imports nothing, not even `typing`.
+TYPE_CHECKING = False
+
+__all__ = [
+    "EVERYTHING",
+    "FOREVER",
+    "L1",
+    "Box",
+    "Budget",
+    "Deterministic",
+    "FiniteSum",
+    "L1Ball",
+    "Level",
+    "Method",
+    "MiniBatch",
+    "Needs",
+    "NestoptError",
+    "NoProx",
+    "Normalised",
+    "Oracle",
+    "Problem",
+    "Prox",
+    "Proximal",
+    "Result",
+    "Simplex",
+    "Spider",
+    "State",
+    "Status",
+    "Steps",
+    "Storm",
+    "Stream",
+    "classification",
+    "find_step",
+    "get_method",
+    "labelled_from",
+    "mean_deviation",
+    "mean_variance",
+    "optimum",
+    "policy_evaluation",
+    "rate",
+    "read_labelled",
+    "read_returns",
+    "returns_from",
+    "solve",
+    "tilted_erm",
+]
+
+if TYPE_CHECKING:
+    from nestopt.api import (
+        classification,
+        get_method,
+        mean_deviation,
+        mean_variance,
+        policy_evaluation,
+        tilted_erm,
+    )
+    from nestopt.core.budget import Budget
+    from nestopt.core.level import Deterministic, FiniteSum, Level, Stream
+    from nestopt.core.method import FOREVER, Method, Needs, State, Steps, rate
+    from nestopt.core.optimum import optimum
+    from nestopt.core.oracle import EVERYTHING, Oracle
+    from nestopt.core.problem import Problem
+    from nestopt.core.prox import L1, Box, L1Ball, NoProx, Prox, Simplex
+    from nestopt.core.result import Result, Status
+    from nestopt.data.readers.labelled import labelled_from, read_labelled
+    from nestopt.data.readers.returns import read_returns, returns_from
+    from nestopt.errors import NestoptError
+    from nestopt.methods.estimators import MiniBatch, Spider, Storm
+    from nestopt.methods.updates import Normalised, Proximal
+    from nestopt.pilot import find_step
+    from nestopt.solver import solve
+
+    __version__: str
+else:
+    # Searched in this order, the lightest first.
+    _HOMES = (
+        "errors",
+        "core.level",
+        "core.prox",
+        "core.budget",
+        "core.oracle",
+        "core.method",
+        "core.result",
+        "core.optimum",
+        "methods.estimators",
+        "methods.updates",
+        "solver",
+        "pilot",
+        "data.readers.returns",
+        "data.readers.labelled",
+        "api",
+    )
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from importlib.metadata import version
+
+            return version(__name__)
+        if name not in __all__:
+            raise AttributeError(f"module 'nestopt' has no attribute {name!r}")
+        from importlib import import_module
+
+        homes = (vars(import_module(f"nestopt.{home}")) for home in _HOMES)
+        globals()[name] = next(home[name] for home in homes if name in home)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

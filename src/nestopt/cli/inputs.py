@@ -1,0 +1,142 @@
+"""From a user's file to a problem. The names of a problem's arguments choose the reader."""
+
+import inspect
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestopt import catalog, configs
+from nestopt.api import require_few_assets
+from nestopt.cli.request import Request
+from nestopt.cli.terminal import say
+from nestopt.core.problem import Problem
+from nestopt.data.readers.labelled import read_labelled
+from nestopt.data.readers.returns import read_returns
+from nestopt.data.readers.unpack import members
+from nestopt.errors import NestoptError
+from nestopt.files import sha256
+
+RETURNS, LABELLED = ("returns",), ("features", "labels")
+
+
+@dataclass
+class Data:
+    arrays: Sequence[Any] = ()
+    columns: Sequence[str] | None = None
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Instance:
+    """A problem, the names of its coordinates, and its description for the result's JSON."""
+
+    problem: Problem
+    title: str
+    columns: Sequence[str] | None
+    about: dict[str, Any]
+
+
+def arrays_of(build: Callable[..., Any]) -> tuple[str, ...]:
+    """The names of the data that a problem's function takes."""
+    parameters = inspect.signature(build).parameters.values()
+    positional = (p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD))
+    return tuple(p.name for p in positional if p.default is p.empty)
+
+
+def file_for(arrays: tuple[str, ...]) -> str:
+    """The kind of file that gives these arrays."""
+    known = {
+        (): "no file",
+        RETURNS: "a table of returns",
+        LABELLED: "LIBSVM text or a table with labels",
+    }
+    return known.get(arrays, f"an npz file with the arrays {', '.join(arrays)}")
+
+
+def load(request: Request) -> Instance:
+    name, given = request["problem"], request.group("data")
+    build = catalog.load("problem", name)
+    if not inspect.isfunction(build):
+        raise NestoptError(f"{name} is not a function. Name one that returns a nestopt.Problem.")
+    options = configs.resolve("problem", name, request.options.get("problem", {}))
+    data = _read(name, arrays_of(build), dict(given))
+    for note in data.notes:
+        say(f"Note: {note}")
+    problem = build(*data.arrays, **options)
+    if not isinstance(problem, Problem):
+        raise NestoptError(f"{name} returned {type(problem).__name__}. Return a nestopt.Problem.")
+    request.budget.limit(problem)
+    named = data.columns is not None and len(data.columns) == problem.dimension
+    about = {
+        "problem": {"name": name, "options": options},
+        "data": {**given, **data.facts, "notes": data.notes},
+        "budget": {key: limit for key, limit in vars(request.budget).items() if limit is not None},
+        "seed": request["seed"],
+        "backend": request["backend"],
+    }
+    title = Path(given["path"]).name if given else name
+    return Instance(problem, title, data.columns if named else None, about)
+
+
+def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:
+    reader = {RETURNS: read_returns, LABELLED: read_labelled}.get(arrays)
+    takes = inspect.signature(reader).parameters if reader else ["path"] if arrays else []
+    for option in given:
+        if option not in takes:
+            raise NestoptError(
+                f"data.{option} does not apply to {problem}, which reads {file_for(arrays)}. "
+                "Leave it out."
+            )
+    if not arrays:
+        return Data()
+    if "path" not in given:
+        raise NestoptError(f"{problem} reads {file_for(arrays)}. Name it with data.path=.")
+    path = Path(given.pop("path")).expanduser()
+    if arrays == RETURNS:
+        data = _returns(path, given)
+    elif arrays == LABELLED:
+        data = _labelled(path, given)
+    else:
+        data = _archived(path, arrays)
+    data.facts["shape"] = list(data.arrays[0].shape)
+    if path.is_file():  # a pipe can be read only once
+        data.facts["sha256"] = sha256(path)
+    return data
+
+
+def _returns(path: Path, options: dict[str, Any]) -> Data:
+    table = read_returns(path, **options)
+    require_few_assets(table)
+    facts = {} if table.dates is None else {"dates": table.dates[[0, -1]].tolist()}
+    return Data([table.values], table.columns, table.notes, facts)
+
+
+def _labelled(path: Path, options: dict[str, Any]) -> Data:
+    examples = read_labelled(path, **options)
+    facts = {"classes": dict(zip(("-1", "+1"), examples.classes, strict=True))}
+    return Data([examples.features, examples.labels], examples.columns, examples.notes, facts)
+
+
+def _archived(path: Path, names: tuple[str, ...]) -> Data:
+    remedy = f"Save {', '.join(names)} under those names with numpy.savez, as arrays of numbers."
+    try:
+        stored = dict(members(path))
+    except NestoptError as error:
+        raise NestoptError(f"{error} {remedy}") from None
+    arrays = []
+    for name in names:
+        if f"{name}.npy" not in stored:
+            raise NestoptError(f"{path.name} has no array '{name}'. {remedy}")
+        try:
+            content = io.BytesIO(stored[f"{name}.npy"])
+            arrays.append(np.lib.format.read_array(content, allow_pickle=False))
+        except (ValueError, EOFError):
+            raise NestoptError(
+                f"In {path.name}, '{name}' is damaged or pickled. {remedy}"
+            ) from None
+    return Data(arrays)

@@ -1,0 +1,113 @@
+"""The keys of `solve` and `compare`. Help imports this file, so it stays light."""
+
+from textwrap import fill
+from typing import Any, NamedTuple
+
+from nestopt import catalog
+
+DEFAULT_PASSES = 100
+PASSES_TO_A_TOLERANCE = 1000
+# The first of these that suits the problem solves it, and all that suit it are compared.
+USUAL_METHODS = ("civr", "smvr_fs", "smvr", "nested_spider", "c_saga", "vrsc_pg", "asc_pg")
+
+
+class Key(NamedTuple):
+    kind: type
+    help: str
+    default: Any = None
+
+
+_DATA = {
+    "data.path": Key(str, "a French library file, CSV, TSV, xlsx, LIBSVM text or npz"),
+    "data.missing": Key(str, "drop_rows, drop_columns, zero or keep; by default, gaps are errors"),
+    "data.block": Key(str, "a table of the file, by its number from 1 or words of its title"),
+    "data.sheet": Key(str, "a sheet of a workbook, by its name or its number from 1"),
+    "data.encoding": Key(str, "a Python codec, such as cp1251; detected by default"),
+    "data.decimal": Key(str, "point or comma; detected by default"),
+    "data.first": Key(str, "the first date of returns to use: 1963, 196307 or 1963-07-01"),
+    "data.last": Key(str, "the last date of returns to use"),
+    "data.date_order": Key(str, "dmy or mdy, for dates such as 01/02/2024"),
+    "data.label": Key(str, "the column of labels, by its name or its number from 1"),
+    "data.features": Key(int, "pad labelled examples with zeros to this width"),
+    "data.zero_based": Key(bool, "whether LIBSVM indices start at 0; detected by default"),
+}
+_BUDGET = {
+    "budget.passes": Key(
+        float,
+        f"passes over the data; {DEFAULT_PASSES} if no limit is given, "
+        f"or {PASSES_TO_A_TOLERANCE} with a tolerance",
+    ),
+    "budget.samples": Key(float, "rows drawn"),
+    "budget.calls": Key(float, "component values and Jacobians evaluated"),
+    "budget.steps": Key(float, "updates of the iterate"),
+    "budget.tolerance": Key(float, "also stop once the gradient mapping has at most this norm"),
+}
+_RUNNING = {
+    "seed": Key(int, "each run's seed is derived from it", 0),
+    "records": Key(int, "points of the trace, at which the tolerance is tested", 100),
+    "backend": Key(str, "numpy, or cupy for a GPU", "numpy"),
+    "engine": Key(str, "array, compiled (Numba), or auto for the quicker one", "auto"),
+}
+_PROBLEM = {"problem": Key(str, "a problem below, or FILE.py:FUNCTION")}
+KEYS = {
+    "solve": {
+        **_PROBLEM,
+        "method": Key(
+            str,
+            "a method below, or FILE.py:CLASS; by default the first of "
+            f"{', '.join(USUAL_METHODS[:3])} that suits the problem",
+        ),
+        "out": Key(str, "the folder for the results", "nestopt-solve"),
+        **_DATA,
+        **_BUDGET,
+        "runs": Key(int, "independent runs, of which the best is reported", 1),
+        **_RUNNING,
+    },
+    "compare": {
+        **_PROBLEM,
+        "methods": Key(
+            str,
+            "methods below or FILE.py:CLASS, with commas between; by default those of "
+            f"{', '.join(USUAL_METHODS)} that suit the problem",
+        ),
+        "out": Key(str, "the folder for the results", "nestopt-compare"),
+        **_DATA,
+        **_BUDGET,
+        "runs": Key(int, "independent runs of each method", 5),
+        **_RUNNING,
+    },
+}
+_OPTIONS = {
+    "solve": {
+        "method.step": "the step; by default a short pilot finds one",
+        "method.OPTION": "such as method.batch=64; `nestopt list NAME` shows a method's options",
+    },
+    "compare": {
+        "method.OPTION": "for every method that has the option, such as method.batch=64",
+        "NAME.OPTION": "for one method, such as civr.epoch=50",
+    },
+}
+
+
+def described(command: str) -> str:
+    """The keys and names that a command takes, for its help."""
+    keys = {
+        name: key.help + ("" if key.default is None else f" (default: {key.default})")
+        for name, key in KEYS[command].items()
+    }
+    options = {"problem.OPTION": "such as problem.risk=0.5; `nestopt list NAME` shows them"}
+    sections = {
+        "keys": keys,
+        "options of the problem and the method": options | _OPTIONS[command],
+        "names": {"problems": ", ".join(catalog.PROBLEMS), "methods": ", ".join(catalog.METHODS)},
+    }
+    return "\n\n".join(f"{title}:\n{columns(rows)}" for title, rows in sections.items())
+
+
+def columns(rows: dict[str, str], width: int = 18) -> str:
+    """Names on the left, and their wrapped text on the right."""
+    indent = " " * (width + 2)
+    return "\n".join(
+        fill(text, 88, initial_indent=f"  {name} ".ljust(len(indent)), subsequent_indent=indent)
+        for name, text in rows.items()
+    )

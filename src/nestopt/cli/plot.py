@@ -1,0 +1,45 @@
+"""The commands' convergence plots, drawn as the workflow's are."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nestopt.analysis.convergence import COSTS, Metric, convergence
+from nestopt.analysis.figure import Sheet
+from nestopt.analysis.results import Results
+from nestopt.cli.request import short_name
+from nestopt.core.result import Result, Status
+from nestopt.experiments.runfile import Runs
+
+
+def curves(result: Result) -> Runs:
+    """A result's traces, in which a run that has converged keeps its last values."""
+    trace = result.trace
+    metrics = {name: values.copy() for name, values in trace.metrics.items()}
+    for run, status in enumerate(result.status):
+        if status is Status.CONVERGED:
+            last = np.searchsorted(trace.steps, result.steps[run])
+            for values in metrics.values():
+                values[run, last:] = values[run, last]
+    counts = trace.steps, trace.samples, trace.calls, trace.seconds / len(result.status)
+    return Runs({"data": {"grade": None}}, *counts, result.diverged, result.floored, metrics)
+
+
+def draw(
+    path: Path, title: str, runs: dict[str, Runs], metrics: Sequence[Metric], cost: str = "samples"
+) -> Sheet:
+    title = "".join(sign if sign.isprintable() else "?" for sign in title)
+    title = title if len(title) <= 44 else f"{title[:21]}…{title[-21:]}"
+    results = Results(
+        panels=[title],
+        labels={name: short_name(name) if ":" in name else None for name in runs},
+        runs={(title, name, "main"): each for name, each in runs.items()},
+    )
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        # A file's name may have signs that the font lacks, and a diverged run has no good scale.
+        warnings.simplefilter("ignore", UserWarning)
+        sheet = convergence(results, metrics, cost if cost in COSTS else "samples", len(metrics))
+        sheet.finish().savefig(path)
+    return sheet
