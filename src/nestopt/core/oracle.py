@@ -183,8 +183,7 @@ class Oracle:
         jacobian: bool,
     ) -> tuple[Array, Array]:
         level = self.levels[i]
-        if (outside := level.outside(at)) is not None:
-            self.floored += outside
+        self._count_floors(i, at)
         here = level.evaluate(at, sample.batch, value, jacobian)
         if less is None:
             return here
@@ -201,11 +200,16 @@ class Oracle:
         assert isinstance(level, FiniteSum)
         if sample.indices is None:  # on a sweep the table makes no error
             return self._evaluate(i, sample, at, less, weight, i < self.last, True)
+        self._count_floors(i, at)
         value, jacobian = table.exchange(level, at, sample.indices, sample.batch, 1 - weight)
         if less is not None:
             there = level.evaluate(less, sample.batch, True, True)
             value, jacobian = value - weight * there[0], jacobian - weight * there[1]
         return value if i < self.last else None, jacobian
+
+    def _count_floors(self, i: int, at: Array) -> None:
+        if (outside := self.levels[i].outside(at)) is not None:
+            self.floored += outside
 
     def _one(self) -> Array:
         return self.xp.ones((self.runs, 1))
