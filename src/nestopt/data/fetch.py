@@ -88,7 +88,13 @@ class _Search:
         # An unpinned file in the mirror is the user's choice of vintage, so it beats the store's.
         copy = self.shelf.scratch / file["name"]
         if self.mirror and (path := in_mirror(file, self.mirror)):
-            shutil.copyfile(path, copy)
+            try:
+                shutil.copyfile(path, copy)
+            except OSError as error:
+                raise NestoptError(
+                    f"Cannot copy {path} into {self.shelf.root}: {error.strerror}. "
+                    "Check the permissions and the free space."
+                ) from error
             _check(copy, file, str(path), "Replace it or take it out of the mirror.")
             return self.shelf.keep(slot, copy, f"mirror:{path.relative_to(self.mirror).as_posix()}")
         if remote and (self.refresh or not stored):

@@ -1,0 +1,239 @@
+import gzip
+import json
+import shutil
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from nestopt.data import download
+from nestopt.data.fetch import fetch
+from nestopt.data.offer import local_offer
+from nestopt.errors import NestoptError
+
+CONTENT = {"pinned": b"pinned\n", "revised": b"May\n2026\n", "substitute": b"substitute\n"}
+
+
+def put(mirror, *grades):
+    for grade in grades:
+        (mirror / f"{grade}.txt").write_bytes(CONTENT[grade])
+
+
+def serve(server, *grades):
+    server.replies |= {f"/{grade}": [CONTENT[grade]] for grade in grades}
+
+
+def kept(store):
+    return {path.read_bytes() for path in store.glob("raw/*/*")}
+
+
+@pytest.mark.parametrize(
+    ("mirrored", "served", "grade", "asked"),
+    [
+        (["pinned", "revised"], ["pinned"], "pinned", []),
+        (["revised"], ["pinned"], "pinned", ["/pinned"]),
+        (["substitute"], ["revised"], "revised", ["/pinned", "/revised"]),
+        (["substitute"], ["substitute"], "substitute", ["/pinned", "/revised"]),
+        ([], ["substitute"], "substitute", ["/pinned", "/revised", "/substitute"]),
+    ],
+)
+def test_the_best_grade_wins(source, store, mirror, server, mirrored, served, grade, asked):
+    put(mirror, *mirrored)
+    serve(server, *served)
+    receipt = fetch(source, store)
+    [file] = receipt["files"]
+    assert (receipt["grade"], server.asked) == (grade, asked)
+    assert (store / file["path"]).read_bytes() == CONTENT[grade]
+    origin = f"mirror:{grade}.txt" if grade in mirrored else server.address(f"/{grade}")
+    assert file["origin"] == origin
+
+
+def test_offline_asks_nobody(source, store, server, monkeypatch):
+    serve(server, "pinned")
+    monkeypatch.setenv("NESTOPT_OFFLINE", "1")
+    receipt = fetch(source, store, refresh=True)
+    assert (receipt["grade"], receipt["files"], server.asked) == ("synthetic", [], [])
+
+
+@pytest.mark.parametrize("grade", CONTENT)
+def test_the_store_gives_the_same_receipt_again(source, store, mirror, tmp_path, grade):
+    put(mirror, grade)
+    first = fetch(source, store)
+    assert fetch(source, tmp_path / "other") == first
+    (mirror / f"{grade}.txt").unlink()
+    assert fetch(source, store) == first
+    assert str(tmp_path) not in json.dumps(first)
+
+
+def test_sources_share_a_pinned_file(source, store, server):
+    serve(server, "pinned")
+    assert fetch(source, store)["files"] == fetch(source | {"name": "twin"}, store)["files"]
+    assert server.asked == ["/pinned"]
+
+
+def test_only_refresh_takes_a_new_vintage_and_the_old_one_stays(source, store, server):
+    server.replies["/revised"] = [b"May\n2026\n", b"June\n2026\n", 404]
+    may = fetch(source, store)
+    assert fetch(source, store) == may
+    june = fetch(source, store, refresh=True)
+    assert (store / june["files"][0]["path"]).read_bytes() == b"June\n2026\n"
+    assert fetch(source, store, refresh=True) == june
+    assert kept(store) == {b"May\n2026\n", b"June\n2026\n"}
+
+
+@pytest.mark.parametrize("fault", [503, 429, "cut", "hang up"])
+def test_a_passing_fault_is_retried(source, store, server, fault):
+    server.replies["/pinned"] = [fault, fault, CONTENT["pinned"]]
+    assert fetch(source, store)["grade"] == "pinned"
+
+
+@pytest.mark.parametrize(
+    ("path", "reply", "message"),
+    [
+        ("/pinned", "cut", "cut short after"),
+        ("/pinned", "stall", "cut short after"),
+        ("/pinned", b"pinnet\n", "fails its checksum"),
+        ("/pinned", b"<!DOCTYPE html>\n<p>Log in", "HTML page"),
+        ("/revised", b"\n<html>\n<p>Not found", "HTML page"),
+        ("/revised", gzip.compress(b"1\n2\n3\n", mtime=0)[:-6], "damaged or cut short"),
+        ("/revised", b"PK\x03\x04 and no more", "damaged or cut short"),
+        ("/revised", b"", "has 0 lines"),
+    ],
+)
+def test_a_bad_download_is_an_error_and_leaves_nothing(
+    source, store, mirror, server, monkeypatch, path, reply, message
+):
+    put(mirror, "substitute")
+    server.replies[path] = [reply]
+    with monkeypatch.context() as patch:
+        if reply == "stall":
+            patch.setattr(download, "PAUSES", ())
+            patch.setattr(download, "STALL_SECONDS", 0.5)
+        with pytest.raises(NestoptError, match=f"{server.address(path)}.*{message}"):
+            fetch(source, store)
+    assert [file.name for file in store.rglob("*") if file.is_file()] == ["toy.lock"]
+    serve(server, path[1:])
+    assert fetch(source, store)["grade"] == path[1:]
+
+
+def test_a_silent_host_is_asked_once_until_refresh(source, store, server, monkeypatch):
+    server.replies["/pinned"] = ["silent", CONTENT["pinned"]]
+    with monkeypatch.context() as patch:
+        patch.setattr(download, "ANSWER_SECONDS", 0.5)
+        assert fetch(source, store)["grade"] == "synthetic"
+    assert fetch(source | {"name": "twin"}, store)["grade"] == "synthetic"
+    assert server.asked == ["/pinned"]
+    assert fetch(source, store, refresh=True)["grade"] == "pinned"
+
+
+def test_a_refused_connection_leads_to_the_next_address(source, store, server, capsys):
+    serve(server, "pinned")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"http://127.0.0.1:{deaf.getsockname()[1]}/pinned"
+        source["alternatives"][1]["files"][0]["addresses"].insert(0, address)
+        assert fetch(source, store)["grade"] == "pinned"
+    assert f"Skipped {address}: no connection" in capsys.readouterr().err
+
+
+def test_a_corrupt_mirror_or_store_is_an_error(source, store, mirror, server):
+    serve(server, "pinned")
+    (mirror / "pinned.txt").write_bytes(b"pin")
+    with pytest.raises(NestoptError, match=r"pinned\.txt fails its checksum"):
+        fetch(source, store)
+    put(mirror, "pinned")
+    stored = store / fetch(source, store)["files"][0]["path"]
+    stored.write_bytes(b"pin")
+    with pytest.raises(NestoptError, match=r"stored file .* fails its checksum"):
+        fetch(source, store)
+    stored.unlink()
+    assert fetch(source, store)["grade"] == "pinned"
+    assert (stored.read_bytes(), server.asked) == (CONTENT["pinned"], [])
+
+
+def test_a_killed_download_resumes_cleanly(source, store, server):
+    server.replies["/pinned"] = ["stall", CONTENT["pinned"]]
+    code = f"from nestopt.data.fetch import fetch; fetch({source!r}, {str(store)!r})"
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as job:
+        job.stderr.read(1)  # The progress bar has appeared.
+        job.kill()
+    assert (store / "work/toy").exists()
+    assert kept(store) == set()
+    assert fetch(source, store)["grade"] == "pinned"
+    assert not (store / "work/toy").exists()
+
+
+def test_jobs_at_once_download_once(source, store, server):
+    serve(server, "pinned")
+    with ThreadPoolExecutor(4) as pool:
+        receipts = list(pool.map(lambda _: fetch(source, store), range(4)))
+    assert receipts == receipts[:1] * 4
+    assert server.asked == ["/pinned"]
+
+
+def test_strict_refuses_stand_ins_with_the_remedy(source, store, mirror):
+    with pytest.raises(NestoptError, match=r"refuses synthetic .* Ask the toy maker"):
+        fetch(source, store, strict=True)
+    put(mirror, "substitute")
+    with pytest.raises(NestoptError, match=r"refuses substitute .* Ask the toy maker"):
+        fetch(source, store, strict=True)
+    put(mirror, "revised")
+    assert fetch(source, store, strict=True)["grade"] == "revised"
+
+
+@pytest.mark.parametrize("call", [fetch, local_offer])
+def test_bad_settings_are_named(source, store, mirror, call):
+    fetch(source, store)
+    with pytest.raises(NestoptError, match="Did you mean 'credit'"):
+        call(source | {"credits": ""}, store)
+    for text, message in [('{"version": 99}', "Upgrade nestopt"), ('{"vers', "is damaged")]:
+        (store / "index/toy.json").write_text(text)
+        with pytest.raises(NestoptError, match=message):
+            call(source, store)
+    shutil.rmtree(mirror)
+    with pytest.raises(NestoptError, match=r"NESTOPT_MIRROR names .* not a folder"):
+        call(source, store)
+
+
+@pytest.mark.parametrize("mirrored", [[], *([grade] for grade in CONTENT)])
+@pytest.mark.parametrize("served", [[], ["pinned"], ["revised"]])
+def test_the_offer_outlasts_a_fetch_and_the_mirror(
+    source, store, mirror, server, monkeypatch, mirrored, served
+):
+    put(mirror, *mirrored)
+    serve(server, *served)
+    offer = local_offer(source, store)
+    assert not store.exists()
+    fetch(source, store)
+    assert local_offer(source, store) == offer
+    monkeypatch.delenv("NESTOPT_MIRROR")
+    assert local_offer(source, store) == offer
+    fetch(source, store)
+    assert local_offer(source, store) == offer
+
+
+def test_the_offer_changes_with_each_better_or_replaced_file(source, store, mirror):
+    offers = [local_offer(source, store)]
+    arrivals = [
+        ("substitute", CONTENT["substitute"]),
+        ("revised", CONTENT["revised"]),
+        ("revised", b"August\n2026\n"),
+        ("pinned", CONTENT["pinned"]),
+    ]
+    for grade, content in arrivals:
+        (mirror / f"{grade}.txt").write_bytes(content)
+        offers.append(local_offer(source, store))
+        assert (store / fetch(source, store)["files"][0]["path"]).read_bytes() == content
+    assert len(set(offers)) == 5
+    (mirror / "pinned.txt").unlink()
+    assert local_offer(source, store) == offers[-1]
+
+
+def test_the_offer_and_the_prepared_file_import_little():
+    code = (
+        "import sys, nestopt.data.offer; assert 'numpy' not in sys.modules;"
+        "import nestopt.data.prepared; assert 'scipy' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
