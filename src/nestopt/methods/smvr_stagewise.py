@@ -31,7 +31,7 @@ class SmvrStagewise(Method):
 
         β_s = momentum / 2^(s-1),   η_s = step / √2^(s-1),   T_s = length · 2^(s-1)
 
-    which is how Lemma 1 scales them.
+    which is how Lemma 1 scales them from its second stage on.
 
     Args:
         length: T_1.

@@ -29,7 +29,7 @@ class Admm:
 
 @dataclass
 class SvrAdmm(Method):
-    """com-SVR-ADMM, strongly convex variant, for the constraint x = w. [recalled; closed forms ours]
+    """com-SVR-ADMM, strongly convex variant, for x = w. [recalled; closed forms ours]
 
     Each epoch sweeps at a snapshot x̃ and sets u = -∇f(x̃). Then, with v as in `CompSvrg1`:
 

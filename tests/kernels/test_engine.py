@@ -1,0 +1,62 @@
+"""The compiled engine where the contract's short runs do not reach."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from nestopt.catalog import load
+from nestopt.core.budget import Budget
+from nestopt.core.prox import Box, L1Ball
+from nestopt.kernels import engine
+from nestopt.solver import solve
+from nestopt.testing import examples
+
+
+def both_engines(problem, method, budget, **how):
+    array, compiled = (
+        solve(problem, method, budget, engine=name, **{"runs": 3, "records": 7, **how})
+        for name in ("array", "compiled")
+    )
+    np.testing.assert_allclose(compiled.x, array.x, rtol=1e-9, atol=1e-12)
+    np.testing.assert_array_equal(compiled.trace.samples, array.trace.samples)
+    np.testing.assert_array_equal(compiled.floored, array.floored)
+    assert compiled.status == array.status
+    return compiled
+
+
+@pytest.mark.parametrize("name", ["smvr", "a_tscgd", "smvr_fs"])
+def test_schedules_and_draws_carry_across_blocks(name, monkeypatch):
+    monkeypatch.setattr(engine, "TRACED_STEPS", 13)
+    monkeypatch.setattr(engine, "DRAWS_AT_ONCE", 100)
+    method = load("method", name)(step=0.02, batch=3)
+    both_engines(examples()["mean_deviation"], method, Budget(steps=100))
+
+
+@pytest.mark.parametrize("budget", [Budget(passes=7.3), Budget(samples=333), Budget(calls=1001)])
+@pytest.mark.parametrize("name", ["civr", "vrsc_pg", "scsc"])
+def test_both_engines_stop_and_record_at_the_same_steps(name, budget):
+    both_engines(examples()["mean_variance"], load("method", name)(batch=2), budget)
+
+
+@pytest.mark.parametrize("name", ["nested_spider", "prox_sarah_vstp", "smvr"])
+def test_the_random_output_is_the_same_iterate(name):
+    method = load("method", name)(step=0.5)
+    both_engines(examples()["classification"], method, Budget(steps=120), output="random")
+
+
+def test_a_stopped_run_does_not_disturb_the_others():
+    method = load("method", "civr")(step=np.array([0.3, 1e3, 0.01]))
+    result = both_engines(examples()["mean_variance"], method, Budget(steps=140, tolerance=1e-4))
+    assert result.status == ("converged", "diverged", "budget_spent")
+
+
+def test_floors_are_counted_alike():
+    method = load("method", "smvr")(step=0.01)
+    assert both_engines(examples()["tilted_erm"], method, Budget(steps=30)).floored.min() > 0
+
+
+@pytest.mark.parametrize("prox", [Box(-0.1, 0.2), L1Ball(0.3)])
+def test_a_prox_without_a_kernel_falls_back_to_arrays(prox):
+    problem = replace(examples()["mean_variance"], prox=prox)
+    both_engines(problem, load("method", "civr")(step=0.1), Budget(steps=30))
