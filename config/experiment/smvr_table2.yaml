@@ -47,7 +47,7 @@ measurements:
           quantity: gap
           periods: 4
           bounds: {contraction: 0.5, size: 0.5}
-        stagewise_pl_control: {<<: *pl, problem: {family: bowl, levels: 3}, sizes: [256, 1024, 4096], periods: 8}
+        stagewise_pl_control: {<<: *pl, problem: {family: bowl, levels: 3}, sizes: [256, 1024, 4096], periods: 24}
 
 scales:
   smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}

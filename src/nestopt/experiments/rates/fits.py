@@ -16,7 +16,7 @@ from nestopt.experiments.rates.observe import Observed
 
 RESAMPLES = 1000
 STALLED = 99.0  # the exponent of a precision that does not improve with cost
-RESOLVED = 1e-12  # a smaller gap is mostly rounding, so no ratio is taken to it
+RESOLVED = 1e-12  # a smaller gap is mostly rounding, so the fit ends where a run starts below it
 TINY = 1e-300
 
 
@@ -58,20 +58,16 @@ def cost_at_common_precision(curves: Sequence[Observed]) -> np.ndarray:
 
 
 def contraction(periods: Observed) -> Fit:
-    """The mean of a period's output gap over its first. Its windows alternate between the two.
+    """Each period's mean output gap over its mean first gap, and the geometric mean of these.
 
-    The theorems bound this conditional mean. The mean gap after several random restarts would
-    instead be carried by runs too rare to sample.
+    The windows alternate between first gaps and outputs. A mean of each run's own ratio would be
+    carried by the runs that happen to start a period near the optimum.
     """
     starts, outputs = periods.precision[:, 0::2], periods.precision[:, 1::2]
-    counted = starts > RESOLVED
-    ratios = np.where(counted, outputs / np.maximum(starts, RESOLVED), 0.0)
-    weights = _resamples(len(starts))
-    factor = (weights @ ratios.sum(axis=1)) / (weights @ counted.sum(axis=1))
-    each = (weights @ ratios) / np.maximum(weights @ counted, TINY)
-    shown = counted.all(axis=0).cumprod().astype(bool)
-    gaps = np.column_stack([np.ones(len(each)), each[:, shown].cumprod(axis=1)])
-    return Fit(factor, np.arange(gaps.shape[1]), np.maximum(gaps, TINY))
+    resolved = (starts > RESOLVED).all(axis=0).cumprod().astype(bool)
+    ratios = means(outputs[:, resolved]) / means(starts[:, resolved])
+    gaps = np.column_stack([np.ones(len(ratios)), ratios.cumprod(axis=1)])
+    return Fit(np.exp(np.log(ratios).mean(axis=1)), np.arange(gaps.shape[1]), gaps)
 
 
 def cost_per_e_fold(curves: Sequence[Observed]) -> np.ndarray:
