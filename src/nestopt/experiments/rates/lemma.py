@@ -1,7 +1,7 @@
 """Checks Lemma 4.3 of the Nested-SPIDER paper: E‖v - ∇F(x)‖² ≤ ε_k² at every step of epoch k."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from nestopt.core.arrays import Array
 from nestopt.core.budget import Budget
 from nestopt.core.method import Estimator, Method, Recipe, State, Steps, Update
 from nestopt.core.oracle import Oracle
+from nestopt.core.problem import Problem
 from nestopt.core.sampling import seed_from
 from nestopt.experiments.rates.fits import Fit, means
 from nestopt.experiments.rates.problems import instance
@@ -21,9 +22,9 @@ from nestopt.solver import solve
 
 @dataclass
 class Watched(NestedSpider):
-    """Notes the squared error of each gradient estimate. It needs the array engine."""
+    """Gives `note` the squared error of each gradient estimate. It needs the array engine."""
 
-    errors: list[np.ndarray] = field(default_factory=list)
+    note: Callable[[np.ndarray], None] = print
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         for steps in super().plan(oracle, state):
@@ -33,7 +34,7 @@ class Watched(NestedSpider):
         estimator, update = recipe(k)
 
         def noted(oracle: Oracle, state: State, gradient: Array) -> Array:
-            self.errors.append(((gradient - oracle.problem.smooth(state.x)[1]) ** 2).sum(axis=1))
+            self.note(((gradient - oracle.problem.smooth(state.x)[1]) ** 2).sum(axis=1))
             return update(oracle, state, gradient)
 
         return estimator, noted
@@ -55,7 +56,8 @@ def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, An
     bounds = np.repeat((precision / epoch) ** 2, first_epoch * epoch)
     # One run at a time, since the batches reach 10⁵.
     seeds = [seed_from("rates", "lemma", levels, run) for run in range(runs)]
-    errors = means(np.array([_errors(wells.problem, method, len(bounds), seed) for seed in seeds]))
+    each = [squared_errors(wells.problem, method, len(bounds), seed) for seed in seeds]
+    errors = means(np.array(each))
     fit = Fit((errors / bounds).max(axis=1), np.arange(len(bounds)), errors)
     name = f"worst mean squared error over its bound, {levels} levels"
     return {
@@ -67,7 +69,9 @@ def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, An
     }
 
 
-def _errors(problem: Any, method: Method, steps: int, seed: int) -> np.ndarray:
-    watched = Watched(**vars(method))
+def squared_errors(problem: Problem, method: Method, steps: int, seed: int) -> np.ndarray:
+    """‖v - ∇F(x)‖² at each step of one run of Nested-SPIDER."""
+    errors: list[np.ndarray] = []
+    watched = Watched(**vars(method), note=errors.append)
     solve(problem, watched, Budget(steps=steps), seed=[seed], records=1, engine="array")
-    return np.concatenate(watched.errors)
+    return np.concatenate(errors)
