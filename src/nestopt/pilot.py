@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ RUNGS_PER_WIDENING = 4
 # The first records only stop diverged candidates early. The last three are scored.
 RECORDS = (0.05, 0.3, 0.8, 0.9, 1.0)
 ROUNDING = 1e-13
+# Far from a minimum, ten times the step gains more than this many times as much.
+LINEAR_GAIN = 5
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ def find_step(
     """Find the step that gives the least objective on a part of the budget.
 
     Three rounds try steps that are factors of 10, 2.4 and 1.33 apart. A grid grows while its
-    winner is on an edge. The seeds are not those that `solve` derives from the same `seed`.
+    winner is on an edge, and a part too short to show progress grows to the whole budget. The
+    seeds are not those that `solve` derives from the same `seed`.
     """
     method.require(problem)
     short, rounds, tried = _shortened(budget, problem), 1 + len(REFINEMENTS), set()
@@ -67,6 +70,11 @@ def find_step(
         return _Round(run, spacing).search(rungs)
 
     found = search(0, _first_rungs(problem, method), DECADE, 1)
+    if found.barely_started():
+        short = replace(budget, tolerance=None)
+        found = search(0, _first_rungs(problem, method), DECADE, 1)
+    if all(_same(score, found.start) for score in found.scores.values()):
+        return Pilot(method.step, tuple(sorted(tried)), short)  # no step moves a stationary start
     if found.falls_without_bound():
         raise NestoptError(
             "The problem looks unbounded below: the larger the step, the further the objective "
@@ -112,6 +120,14 @@ class _Round:
     def improves(self, rung: int) -> bool:
         score = self.scores.get(rung, math.inf)
         return score < self.start and not _same(score, self.start)
+
+    def barely_started(self) -> bool:
+        """Whether the winner gains nothing, or still in proportion to its step."""
+        best = self.winner()
+        if not self.improves(best):
+            return True
+        below = self.scores.get(best - self.spacing, -math.inf)
+        return self.start - self.scores[best] > LINEAR_GAIN * (self.start - below)
 
     def falls_without_bound(self) -> bool:
         best = self.winner()

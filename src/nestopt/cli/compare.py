@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 import nestopt
-from nestopt.analysis.convergence import GAP, MAPPING
+from nestopt.analysis.convergence import GAP
 from nestopt.analysis.tables import Table
 from nestopt.cli import inputs
 from nestopt.cli.attempt import Attempt, attempt
 from nestopt.cli.engine import choose_engine
 from nestopt.cli.folder import staged
 from nestopt.cli.keys import USUAL_METHODS
-from nestopt.cli.plot import curves, draw
+from nestopt.cli.plot import MAPPING, curves, draw
 from nestopt.cli.request import Request, build_method, names_in, parse, short_name
 from nestopt.cli.terminal import aligned, show
 from nestopt.core.method import Method

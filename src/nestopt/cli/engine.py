@@ -1,8 +1,10 @@
 """Whether a command's work is long enough to repay loading, or first compiling, the kernels."""
 
+import hashlib
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -14,8 +16,8 @@ from nestopt.core.problem import Problem
 from nestopt.kernels.layout import Layout, Uncompilable
 from nestopt.solver import solve
 
-# An array step takes about 0.1 ms. The kernels take about 1 s to load, and 30 s to compile.
-STEPS_TO_LOAD, STEPS_TO_COMPILE = 15_000, 300_000
+# An array step takes about 0.2 ms. The kernels take about 1 s to load, and 30 s to compile.
+STEPS_TO_LOAD, STEPS_TO_COMPILE = 4_000, 150_000
 # A step takes twice as long once the iterates of all runs hold this many numbers.
 NUMBERS_PER_STEP = 5000
 PROBE_STEPS, PROBE_RECORDS = 40, 8
@@ -64,7 +66,10 @@ def expected_steps(problem: Problem, method: Method, budget: Budget) -> float:
 
 
 def _is_cached() -> bool:
-    from nestopt.kernels.jit import _cache_folder
+    """Numba keeps one cache for each Python and each place that the package is installed in."""
+    from nestopt.kernels import jit
 
-    with _cache_folder() as folder:
-        return folder is not None and any(folder.rglob("machine*.nbc"))
+    place = hashlib.sha1(bytes(Path(jit.__file__).absolute().parent)).hexdigest()
+    files = f"kernels_{place}/machine.*.py{sys.version_info.major}{sys.version_info.minor}.*.nbc"
+    with jit._cache_folder() as folder:
+        return folder is not None and any(folder.glob(files))

@@ -4,6 +4,7 @@ import inspect
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,7 @@ def load(request: Request) -> Instance:
     data = _read(name, arrays_of(build), dict(given))
     for note in data.notes:
         say(f"Note: {note}")
-    problem = build(*data.arrays, **options)
-    if not isinstance(problem, Problem):
-        raise NestoptError(f"{name} returned {type(problem).__name__}. Return a nestopt.Problem.")
+    problem = _built(name, partial(build, *data.arrays, **options))
     request.budget.limit(problem)
     named = data.columns is not None and len(data.columns) == problem.dimension
     about = {
@@ -81,6 +80,22 @@ def load(request: Request) -> Instance:
     }
     title = Path(given["path"]).name if given else name
     return Instance(problem, title, data.columns if named else None, about)
+
+
+def _built(name: str, build: Callable[[], Any]) -> Problem:
+    overflow = NestoptError(f"{name} is not finite at its start. Check the data, or rescale it.")
+    with np.errstate(all="ignore"):
+        try:
+            problem = build()
+        except np.linalg.LinAlgError:
+            raise overflow from None
+        if not isinstance(problem, Problem):
+            raise NestoptError(f"{name} gave a {type(problem).__name__}. Return a nestopt.Problem.")
+        if not all(
+            np.isfinite(part).all() for part in problem.smooth(problem.first_iterate()[None])
+        ):
+            raise overflow
+    return problem
 
 
 def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:

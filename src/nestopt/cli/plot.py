@@ -9,9 +9,25 @@ import numpy as np
 from nestopt.analysis.convergence import COSTS, Metric, convergence
 from nestopt.analysis.figure import Sheet
 from nestopt.analysis.results import Results
+from nestopt.analysis.style import DASH_DOT, DASHED, DOTTED, Style, literal
 from nestopt.cli.request import short_name
 from nestopt.core.result import Result, Status
 from nestopt.experiments.runfile import Runs
+
+MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")
+
+
+class _AnyMethods(Results):
+    """Methods that share no figure of the workflow may share a colour and a line."""
+
+    def style(self, curve: str) -> Style:
+        taken: set[tuple[str, tuple[float, ...]]] = set()
+        for each in self.curves[: self.curves.index(curve) + 1]:
+            usual = super().style(each)
+            lines = (usual.dashes, DASHED, DOTTED, DASH_DOT)
+            dashes = next((line for line in lines if (usual.colour, line) not in taken), lines[0])
+            taken.add((usual.colour, dashes))
+        return usual._replace(dashes=dashes)
 
 
 def curves(result: Result) -> Runs:
@@ -31,8 +47,8 @@ def draw(
     path: Path, title: str, runs: dict[str, Runs], metrics: Sequence[Metric], cost: str = "samples"
 ) -> Sheet:
     title = "".join(sign if sign.isprintable() else "?" for sign in title)
-    title = title if len(title) <= 44 else f"{title[:21]}…{title[-21:]}"
-    results = Results(
+    title = title if len(title) <= 70 else f"{title[:34]}…{title[-34:]}"
+    results = _AnyMethods(
         panels=[title],
         labels={name: short_name(name) if ":" in name else None for name in runs},
         runs={(title, name, "main"): each for name, each in runs.items()},
@@ -41,5 +57,8 @@ def draw(
         # A file's name may have signs that the font lacks, and a diverged run has no good scale.
         warnings.simplefilter("ignore", UserWarning)
         sheet = convergence(results, metrics, cost if cost in COSTS else "samples", len(metrics))
+        for axes in sheet.axes.flat:
+            axes.set_title("")
+        sheet.figure.suptitle(literal(title))
         sheet.finish().savefig(path)
     return sheet

@@ -71,7 +71,9 @@ def parse(command: str, overrides: Sequence[str]) -> Request:
             hints = ["method.step"] if command == "solve" else []
             raise unknown("key", name, [*keys, *hints])
     if request["problem"] is None:
-        raise NestoptError(f"No problem is named. Give problem={' or '.join(catalog.PROBLEMS)}.")
+        raise NestoptError(
+            f"No problem is named. Give problem=NAME, from: {', '.join(catalog.PROBLEMS)}."
+        )
     for name, most in _MOST.items():
         if not 1 <= request[name] <= most:
             raise NestoptError(f"{name} is {request[name]}. Give a number from 1 to {most:,}.")
@@ -93,8 +95,7 @@ def short_name(name: str) -> str:
 
 
 def build_method(name: str, options: dict[str, Any]) -> Method:
-    resolved = configs.resolve("method", name, options)
-    return catalog.load("method", name)(**resolved)
+    return catalog.load("method", name)(**configs.resolve("method", name, options))
 
 
 def _split(override: str) -> tuple[str, str]:
@@ -112,8 +113,6 @@ def _setting(name: str, text: str, key: Key) -> Any:
     value = _unquoted(text) if key.kind is str and text != "null" else _value(name, text)
     if value is None:
         return key.default
-    if key.kind is int and isinstance(value, float) and value.is_integer():
-        return int(value)
     if type(value) is key.kind or (key.kind is float and type(value) is int):
         return value
     raise NestoptError(f"{name} is '{text}'. Give {_WANTED[key.kind]}.")
@@ -126,7 +125,13 @@ def _value(name: str, text: str) -> Any:
         raise NestoptError(f"{name} is '{text}', which Hydra cannot parse. Quote it.") from None
     if override.is_sweep_override():
         raise NestoptError(f"{name} is '{text}', which is a sweep. Give one value, such as 0.5.")
-    return override.value()
+    value = override.value()
+    if "${" in text or value == "???":
+        raise NestoptError(f"{name} is '{text}', and there is no config to fill it. Give a value.")
+    # 1e3 serves as a count, and a whole number serves wherever a float does.
+    return (
+        int(value) if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15 else value
+    )
 
 
 def _unquoted(text: str) -> str:

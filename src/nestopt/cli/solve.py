@@ -125,8 +125,8 @@ def _names(x: list[float], columns: Sequence[str] | None) -> Sequence[str]:
 
 
 def _plot(path: Path, done: Attempt, title: str) -> None:
-    from nestopt.analysis.convergence import MAPPING, Metric
-    from nestopt.cli.plot import curves, draw
+    from nestopt.analysis.convergence import Metric
+    from nestopt.cli.plot import MAPPING, curves, draw
 
     objective = Metric("objective", "objective", "Objective", log=False)
     draw(path, title, {done.name: curves(done.result)}, [objective, MAPPING])
