@@ -6,6 +6,7 @@ Each check raises AssertionError, with a message that says what is wrong and whe
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from types import ModuleType
 from typing import Any
 from unittest.mock import patch
 
@@ -71,19 +72,23 @@ class Report:
     Args:
         gap: The share of the first optimality gap that was left, at the best step tried.
         compiled: For each example that suits the method, the share of steps taken in kernels.
+            Empty on a device.
     """
 
     gap: float
     compiled: dict[str, float]
 
 
-def check_method(method: Method, *, gap: float = 0.02, steps: int = 3000) -> Report:
+def check_method(
+    method: Method, *, gap: float = 0.02, steps: int = 3000, backend: str = "numpy"
+) -> Report:
     """Check a method on each of the `examples` that suits it.
 
     A seed must fix the result; a run must not depend on the other runs or on their rates; the
     counts must be what the levels were asked for; and both engines must agree. On the deepest
     example, one of the method's `pilot_steps` must leave at most `gap` of the first optimality
-    gap after `steps` steps.
+    gap after `steps` steps. With `backend="cupy"` all this runs on the device, which must agree
+    with the host in place of the compiled engine.
     """
     name = type(method).__name__
     suited = {key: problem for key, problem in examples().items() if not method.missing(problem)}
@@ -91,11 +96,15 @@ def check_method(method: Method, *, gap: float = 0.02, steps: int = 3000) -> Rep
     compiled = {}
     for key, problem in suited.items():
         where = f"{name} on {key}"
-        result = _check_counts(problem, method, where)
-        compiled[key] = _check_engines(problem, method, result, where)
+        result = _check_counts(problem, method, backend, where)
+        if backend == "numpy":
+            compiled[key] = _check_engines(problem, method, result, where)
+        else:
+            on_device = _short_run(problem, method, backend=backend)
+            _same(on_device, _short_run(problem, method), f"{where}: the device and the host")
     key = next(key for key in DEEPEST_FIRST if key in suited)
-    _check_runs(suited[key], method, f"{name} on {key}")
-    left = _gap_left(suited[key], method, steps)
+    _check_runs(suited[key], method, backend, f"{name} on {key}")
+    left = _gap_left(suited[key], method, backend, steps)
     _require(
         left <= gap,
         f"{name} on {key} does not converge: after {steps} steps, {left:.2g} of the first gap is "
@@ -109,21 +118,22 @@ def _short_run(problem: Problem, method: Method, **how: Any) -> Result:
     return solve(problem, method, SHORT, **(defaults | how))
 
 
-def _check_runs(problem: Problem, method: Method, where: str) -> None:
-    first, again = _short_run(problem, method), _short_run(problem, method)
+def _check_runs(problem: Problem, method: Method, backend: str, where: str) -> None:
+    short_run = partial(_short_run, problem, backend=backend)
+    first, again = short_run(method), short_run(method)
     _require(
         np.array_equal(first.x, again.x),
         f"{where}: the same seeds gave different results. Take all randomness from the oracle.",
     )
-    alone = _short_run(problem, method, seed=SEEDS[-1:])
+    alone = short_run(method, seed=SEEDS[-1:])
     _agree(alone.x, first.x[-1:], f"{where}: a run alone differs from the same run among others")
     given = {name: getattr(method, name) for name in method.rates()}
     rates = {n: rate * np.array([1.0, 0.8, 0.6]) for n, rate in given.items() if rate is not None}
-    together = _short_run(problem, replace(method, **rates))
+    together = short_run(replace(method, **rates))
     for run, seed in enumerate(SEEDS):
         own = replace(method, **{name: float(rate[run]) for name, rate in rates.items()})
         _agree(
-            _short_run(problem, own, seed=[seed]).x[0],
+            short_run(own, seed=[seed]).x[0],
             together.x[run],
             f"{where}: a run alone differs from the same run among runs with other rates",
         )
@@ -138,10 +148,13 @@ def _check_engines(problem: Problem, method: Method, expected: Result, where: st
 
     with patch.object(Steps, "take", watched):
         result = _short_run(problem, method, engine="compiled")
-    for field in ("x", "steps", "samples", "calls", "floored"):
-        what = f"{where}: engine=compiled and engine=array differ in {field}"
-        _agree(getattr(result, field), getattr(expected, field), what)
+    _same(result, expected, f"{where}: engine=compiled and engine=array")
     return 1 - sum(on_arrays) / int(result.steps.max())
+
+
+def _same(result: Result, expected: Result, which: str) -> None:
+    for field in ("x", "steps", "samples", "calls", "floored"):
+        _agree(getattr(result, field), getattr(expected, field), f"{which} differ in {field}")
 
 
 class _Counted(FiniteSum):
@@ -152,6 +165,9 @@ class _Counted(FiniteSum):
         self._level, self._tally, self._last = level, tally, last
         for name in ("pullback", "pushforward", "squared_norm"):
             setattr(self, name, getattr(level, name))
+
+    def to_backend(self, xp: ModuleType) -> "_Counted":
+        return _Counted(self._level.to_backend(xp), self._tally, self._last)
 
     def select(self, indices: np.ndarray) -> Batch:
         self._tally[0] += indices.shape[1]
@@ -179,7 +195,7 @@ class _Counted(FiniteSum):
         return inner
 
 
-def _check_counts(problem: Problem, method: Method, where: str) -> Result:
+def _check_counts(problem: Problem, method: Method, backend: str, where: str) -> Result:
     tally, tallies = np.zeros(3, dtype=int), []
 
     def counted(level: Level) -> Level:
@@ -194,7 +210,7 @@ def _check_counts(problem: Problem, method: Method, where: str) -> Result:
         return problem.metrics(x)
 
     watched = replace(problem, levels=[counted(level) for level in problem.levels])
-    result = _short_run(watched, method, metrics=metrics)
+    result = _short_run(watched, method, metrics=metrics, backend=backend)
     _require(not result.diverged.all(), f"{where} diverged at once. Check it with a smaller step.")
     drawn, calls, swept = np.diff(tallies, axis=0).T
     in_sweeps, uncounted = (
@@ -217,7 +233,7 @@ def _check_counts(problem: Problem, method: Method, where: str) -> Result:
     return result
 
 
-def _gap_left(problem: Problem, method: Method, steps: int) -> float:
+def _gap_left(problem: Problem, method: Method, backend: str, steps: int) -> float:
     pilots = np.array(method.pilot_steps, dtype=float)
     tried: dict[str, Any] = {"step": np.concatenate([pilots, 3 * pilots])}
     result = solve(
@@ -226,7 +242,8 @@ def _gap_left(problem: Problem, method: Method, steps: int) -> float:
         Budget(steps=steps),
         runs=2 * len(pilots),
         records=1,
-        engine="compiled",
+        backend=backend,
+        engine="compiled" if backend == "numpy" else "array",
     )
     best = optimum(problem).objective
     gaps = np.abs(result.objective - best) / (problem.objective(problem.first_iterate()) - best)
