@@ -101,6 +101,7 @@ def test_npag_needs_finite_sums_only_for_saga():
         ({"step": 0}, "method.step is 0"),
         ({"step": np.nan}, "method.step is nan"),
         ({"batch": np.array([1, 2])}, "method.batch cannot differ"),
+        ({"batch": 2.5}, "method.batch is 2.5. Give a whole number"),
         ({"handover": "lats"}, "Did you mean 'last'"),
     ],
 )

@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import Field, dataclass, field, fields
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -106,7 +106,7 @@ class Method(ABC):
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            _check_option(option.name, getattr(self, option.name), option.metadata)
+            _check_option(option, getattr(self, option.name))
 
     @abstractmethod
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
@@ -127,7 +127,8 @@ class Method(ABC):
         return [option.name for option in fields(cls) if option.metadata.get("rate")]
 
 
-def _check_option(name: str, value: Any, rules: Mapping[str, Any]) -> None:
+def _check_option(option: Field, value: Any) -> None:
+    name, rules = option.name, option.metadata
     if "choices" in rules and value not in rules["choices"]:
         raise unknown(f"method.{name}", value, rules["choices"])
     if isinstance(value, bool | str | None) or namespace(value) is not np:
@@ -137,6 +138,8 @@ def _check_option(name: str, value: Any, rules: Mapping[str, Any]) -> None:
         return
     if numbers.ndim and not rules.get("rate"):
         raise NestoptError(f"method.{name} cannot differ between runs. Give one number.")
+    if option.type in (int, int | None) and numbers.dtype.kind == "f":
+        raise NestoptError(f"method.{name} is {value}. Give a whole number, with no decimal point.")
     allowed = (numbers >= 0 if rules.get("zero") else numbers > 0) & (numbers < math.inf)
     if not allowed.all():
         wanted = "a finite number, 0 or more" if rules.get("zero") else "a finite positive number"
