@@ -61,7 +61,7 @@ def drive(
 
     Marks are rising shares of the limit, ending at 1.
     """
-    oracle = Oracle(problem, seeds, limit, xp)
+    oracle = (problem.oracle or Oracle)(problem, seeds, limit, xp)
     start = np.tile(problem.first_iterate(), (len(seeds), 1))
     state = State(x=xp.asarray(start))
     chosen = RandomIterate(seeds, state.x) if random_output else None
@@ -71,7 +71,7 @@ def drive(
     clock = time.process_time if xp is np else time.perf_counter
     seconds, resumed, mark = 0.0, clock(), 0
 
-    for steps in _with_rates_on(method, xp).plan(oracle, state):
+    for steps in oracle.follow(_with_rates_on(method, xp), state):
         done = 0
         while done < steps.count:
             most = steps.count - done

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class Oracle:
     @property
     def spent(self) -> Cost:
         return Cost(self.steps, self.samples, self.calls)
+
+    def follow(self, method: Any, state: Any) -> Any:
+        """The method's plan. A problem's own oracle may act between its steps."""
+        return method.plan(self, state)
 
     def charge(self, cost: Cost, times: int) -> None:
         self.steps, self.samples, self.calls = map(int, self.spent.plus(cost, times))

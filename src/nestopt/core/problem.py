@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +24,14 @@ class Problem:
         start: The first iterate, shape (d,). By default, the prox of 0.
         exact: x (runs, d) -> F(x) (runs,) and ∇F(x) (runs, d). Only metrics use it, never a
             method. By default they come from the levels' exact means.
+        oracle: Makes the runs' `Oracle`, for a problem whose levels are not sampled independently.
     """
 
     levels: Sequence[Level]
     prox: Prox = field(default_factory=NoProx)
     start: np.ndarray | None = None
     exact: Exact | None = None
+    oracle: Callable[..., Any] | None = None
 
     def __post_init__(self) -> None:
         if not self.levels or self.levels[-1].outputs != 1:
