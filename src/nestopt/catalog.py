@@ -41,6 +41,8 @@ METHODS = {
     "smvr_amsgrad": "smvr:SmvrAmsgrad",
     "smvr_stagewise": "smvr_stagewise:SmvrStagewise",
     "smvr_fs_stagewise": "smvr_stagewise:SmvrFsStagewise",
+    "sgd": "plain:Sgd",
+    "adam": "plain:Adam",
 }
 
 # A problem is a function: data first, by the names of a prepared data set's arrays, then options.
@@ -50,6 +52,7 @@ PROBLEMS = {
     "classification": "classification:classification",
     "policy_evaluation": "policy_evaluation:policy_evaluation",
     "tilted_erm": "tilted_erm:tilted_erm",
+    "maml": "maml.problem:maml",
 }
 
 

@@ -240,3 +240,20 @@ def smvr_fs_stagewise(p, step, momentum=1.0, n_max=None, length=None, **rest):
 
 
 smvr_fs = partial(smvr_fs_stagewise, length=10**9)  # Algorithm 4 and Theorem 5
+
+
+def sgd(p, step, decay=0.0, batch=1):
+    x = p.x0
+    for t in count(1):
+        x = p.descend(x, chain(p.forward(x, batch)[1]), step / t**decay)
+        yield x
+
+
+def adam(p, step, decay=0.0, batch=1, momentum=0.1, forgetting=0.001, offset=1e-8):
+    """Algorithm 1 of Kingma and Ba."""
+    x, m, v, b1, b2 = p.x0, 0, 0, 1 - momentum, 1 - forgetting
+    for t in count(1):
+        g = chain(p.forward(x, batch)[1])
+        m, v = b1 * m + (1 - b1) * g, b2 * v + (1 - b2) * g**2
+        x = p.descend(x, m / (1 - b1**t), step / t**decay / (np.sqrt(v / (1 - b2**t)) + offset))
+        yield x

@@ -15,9 +15,9 @@ from nestopt.methods.updates import Proximal
 from nestopt.solver import solve
 from nestopt.testing import check_method, examples
 
-ADAPTIVE = {"smvr_adagrad", "smvr_adam", "smvr_amsgrad"}
+ADAPTIVE = {"smvr_adagrad", "smvr_adam", "smvr_amsgrad", "adam"}
 SUBLINEAR = {"scgd", "scgd_accelerated", "asc_pg", "a_tscgd", "nasa", "nlasg", "scsc", "ssd"}
-SUBLINEAR |= {"smvr", "smvr_np", "smvr_stagewise", *ADAPTIVE}
+SUBLINEAR |= {"smvr", "smvr_np", "smvr_stagewise", "sgd", *ADAPTIVE}
 
 
 def may_stay_on_arrays(name, example):

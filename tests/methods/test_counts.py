@@ -71,6 +71,7 @@ FORMULAS = {
     **dict.fromkeys(["scgd", "nasa"], ("SS", {"batch": b}, T * cost(2 * b, 3 * b))),
     **dict.fromkeys(["scgd_accelerated", "asc_pg"], ("SS", {"batch": b}, T * cost(3 * b, 3 * b))),
     **dict.fromkeys(["a_tscgd", "nlasg"], ("SSS", {"batch": b}, T * SEPARATE)),
+    **dict.fromkeys(["sgd", "adam"], ("SSS", {"batch": b}, T * FORWARD)),
     "scsc": ("SSS", {"batch": b}, first_then(FORWARD, cost(K * b, (3 * K - 2) * b))),
     "ssd": ("SSS", {"batch": b}, b * (K - 1 + T * cost(K * K, K * K + K * (K - 1) // 2))),
 }

@@ -63,6 +63,8 @@ CASES = {
     "scsc": (ANY, [AVERAGING]),
     "ssd": (ANY, [{"noise": 0.1, "convexity": 2.0, "batch": 2}]),
     "smvr": (ANY, [STORM, {"smoothness": 0.5, "radius": 1.0}, {"smoothness": 2.0}]),
+    "sgd": (ANY, [{"decay": 0.5, "batch": 2}]),
+    "adam": (ANY, [{"decay": 0.5, "offset": 0.1, "forgetting": 0.3, **AVERAGING}]),
     "smvr_np": (ANY, [AVERAGING]),
     "smvr_fs": (ANY, [TABLES]),
     "smvr_adagrad": (ANY, [{"offset": 0.1, **STORM}, {"smoothness": 2.0}]),

@@ -57,6 +57,7 @@ class Adaptive:
 
     With `keep_peak` the step uses the largest h so far. `state.squares` and `state.peak` start
     at 0. The prox is taken in the same diagonal metric, or its fixed points would be wrong.
+    The step is along v, or along `direction` if that is given.
     """
 
     step: Rate
@@ -64,10 +65,12 @@ class Adaptive:
     offset: Rate
     keep_peak: bool = False
 
-    def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+    def __call__(
+        self, oracle: Oracle, state: State, gradient: Array, direction: Array = None
+    ) -> Array:
         squares = (1 - self.share) * state.squares + self.share * (gradient * gradient)
         state.squares = squares
         if self.keep_peak:
             squares = state.peak = oracle.maximum(state.peak, squares)
         steps = oracle.adaptive_steps(squares, self.step, self.offset)
-        return Proximal(steps)(oracle, state, gradient)
+        return Proximal(steps)(oracle, state, gradient if direction is None else direction)

@@ -1,0 +1,200 @@
+"""Levels written as plain functions in `jax.numpy`. Importing this turns on JAX's float64."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from types import ModuleType
+from typing import Any, Self
+
+import numpy as np
+
+from nestopt.core.arrays import Array, squared_norm
+from nestopt.core.implicit import Implicit, Term
+from nestopt.core.level import Batch, Deterministic, FiniteSum, Level, Stream
+from nestopt.errors import NestoptError
+
+try:
+    import jax
+    import jax.numpy as jnp
+except ImportError:
+    raise NestoptError(
+        "Automatic differentiation needs JAX, which cannot be imported. "
+        "Install it with: pip install 'nestopt[autodiff]'"
+    ) from None
+
+__all__ = ["deterministic", "finite_sum", "stream"]
+
+jax.config.update("jax_enable_x64", True)
+
+# From this many inputs on, a run's work dwarfs a call's overhead. Runs then take turns, which
+# needs one compilation however many there are.
+WIDE = 1000
+
+
+def deterministic(f: Callable[[Array], Array], inputs: int) -> Deterministic:
+    """A known map f(x), for x of shape (inputs,). It returns a number or an array."""
+    return _Deterministic(Derivatives(lambda x, _: f(x)), inputs, None)
+
+
+def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> FiniteSum:
+    """The mean over the rows of `data`, where f(x, batch) returns the mean over some rows.
+
+    `data` is an array, or a tuple or dictionary of arrays of one length. `batch` has the same
+    structure.
+    """
+    data = jax.tree.map(np.asarray, data, is_leaf=lambda part: isinstance(part, list))
+    lengths = {part.shape[0] if part.ndim else 0 for part in jax.tree.leaves(data)}
+    if len(lengths) != 1 or 0 in lengths:
+        raise NestoptError(
+            f"The data's arrays have {sorted(lengths)} rows. Give each the same number, 1 or more."
+        )
+    level = _FiniteSum(Derivatives(f), inputs, data)
+    level.size = lengths.pop()
+    return level
+
+
+def stream(
+    f: Callable[[Array, Batch], Array],
+    inputs: int,
+    sample: Callable[[np.ndarray], Batch],
+    *,
+    uniforms: int = 1,
+    reference: int = 4096,
+) -> Stream:
+    """An expectation, where f(x, batch) returns the mean over a batch.
+
+    Args:
+        sample: Turns draws from [0, 1), of shape (batch, uniforms), into one run's batch.
+        reference: Metrics take the mean over a fixed batch of this size for the expectation.
+    """
+    _require_counts(uniforms=uniforms, reference=reference)
+    fixed = sample(np.random.default_rng(0).random((reference, uniforms)))
+    level = _Stream(Derivatives(f), inputs, fixed)
+    level.uniforms_per_sample, level.sample_one = uniforms, sample
+    return level
+
+
+@dataclass
+class _Compiled:
+    """g(y, batch, ...) for one run, applied to all runs."""
+
+    function: Callable[..., Array]
+    dtype: Any
+
+    def __post_init__(self) -> None:
+        self._one = jax.jit(self.function)
+        self._all = jax.jit(jax.vmap(self.function))
+
+    def __call__(self, y: Array, batch: Batch, *vectors: Array) -> np.ndarray:
+        y, *others = (np.asarray(each, self.dtype) for each in (y, *vectors))
+        if y.shape[1] < WIDE:
+            return np.asarray(self._all(y, batch, *others))
+        leaves, structure = jax.tree.flatten(batch)
+        batches = (structure.unflatten([part[run] for part in leaves]) for run in range(len(y)))
+        results = [np.asarray(self._one(*each)) for each in zip(y, batches, *others, strict=True)]
+        return results[0][None] if len(results) == 1 else np.stack(results)
+
+
+class Derivatives:
+    """A function f(x, batch) and its derivatives, each compiled when it is first used."""
+
+    def __init__(self, f: Callable[[Array, Batch], Array], dtype: Any = np.float64) -> None:
+        def flat(x: Array, batch: Batch) -> Array:
+            return jnp.ravel(jnp.asarray(f(x, batch), dtype))
+
+        def pullback(x: Array, batch: Batch, cotangent: Array) -> Array:
+            return jax.vjp(lambda y: flat(y, batch), x)[1](cotangent)[0]
+
+        def pushforward(x: Array, batch: Batch, tangent: Array) -> Array:
+            return jax.jvp(lambda y: flat(y, batch), [x], [tangent])[1]
+
+        def formed(x: Array, batch: Batch) -> Array:
+            return jax.jacrev(flat)(x, batch).ravel()
+
+        self.value, self.formed = _Compiled(flat, dtype), _Compiled(formed, dtype)
+        self.pullback, self.pushforward = _Compiled(pullback, dtype), _Compiled(pushforward, dtype)
+
+    def term(self, y: Array, batch: Batch) -> Term:
+        y = np.asarray(y, self.value.dtype)
+        parts = self.pullback, self.pushforward, self.formed
+        return Term(*(partial(part, y, batch) for part in parts))
+
+
+class MatrixFree(Level):
+    """A level whose Jacobians are `Implicit`, or else in the default packing."""
+
+    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
+        if isinstance(jacobian, Implicit):
+            return jacobian.pullback(cotangent)
+        return super().pullback(jacobian, cotangent)
+
+    def pushforward(self, jacobian: Array, tangent: Array) -> Array:
+        if isinstance(jacobian, Implicit):
+            return jacobian.pushforward(tangent)
+        return super().pushforward(jacobian, tangent)
+
+    def squared_norm(self, jacobian: Array) -> Array:
+        return squared_norm(np.asarray(jacobian))
+
+    def to_backend(self, xp: ModuleType) -> Self:
+        if xp is not np:
+            raise NestoptError("JAX chooses the device of an autodiff level. Use backend=numpy.")
+        return self
+
+
+class _Function(MatrixFree):
+    def __init__(self, f: Derivatives, inputs: int, everything: Batch) -> None:
+        _require_counts(inputs=inputs)
+        self.f, self.inputs, self.everything = f, inputs, everything
+        try:
+            self.outputs = jax.eval_shape(f.value.function, np.zeros(inputs), everything).size
+        except (TypeError, ValueError, IndexError) as error:
+            raise NestoptError(
+                f"JAX cannot trace the function on x of shape ({inputs},): "
+                f"{str(error).splitlines()[0].rstrip('.')}. Check `inputs`, and use jax.numpy."
+            ) from error
+
+    def value(self, y: Array, batch: Batch) -> Array:
+        return self.f.value(y, self._or_everything(y, batch))
+
+    def jacobian(self, y: Array, batch: Batch) -> Array:
+        term = self.f.term(y, self._or_everything(y, batch))
+        if self.outputs == 1:  # a gradient is no larger than the point it would keep
+            return term.formed()
+        return Implicit({term: 1.0}, (len(y), self.outputs * self.inputs))
+
+    def _or_everything(self, y: Array, batch: Batch) -> Batch:
+        if batch is not None:
+            return batch
+        return jax.tree.map(lambda a: np.broadcast_to(a, (len(y), *np.shape(a))), self.everything)
+
+
+class _Deterministic(_Function, Deterministic):
+    pass
+
+
+class _FiniteSum(_Function, FiniteSum):
+    def select(self, indices: Array) -> Batch:
+        return jax.tree.map(lambda rows: rows[indices], self.everything)
+
+    def terms(self, y: Array, batch: Batch) -> tuple[Array, Array]:
+        size = jax.tree.leaves(batch)[0].shape[1]
+        singles = jax.tree.map(lambda rows: rows.reshape(-1, 1, *rows.shape[2:]), batch)
+        points = np.repeat(y, size, axis=0)
+        values, slopes = self.value(points, singles), np.asarray(self.jacobian(points, singles))
+        # Copies, because tables are written into and JAX's results are read-only.
+        return values.reshape(len(y), size, -1).copy(), slopes.reshape(len(y), size, -1).copy()
+
+
+class _Stream(_Function, Stream):
+    sample_one: Callable[[np.ndarray], Batch]
+
+    def sample(self, uniforms: Array) -> Batch:
+        return jax.tree.map(lambda *runs: np.stack(runs), *map(self.sample_one, uniforms))
+
+
+def _require_counts(**counts: Any) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or count < 1:
+            raise NestoptError(f"{name} is {count!r}. Give a whole number, 1 or more.")

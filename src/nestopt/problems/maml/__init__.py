@@ -1,0 +1,1 @@
+"""Multi-step MAML on few-shot classification of characters."""

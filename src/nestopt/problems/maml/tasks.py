@@ -1,0 +1,70 @@
+"""Few-shot tasks: the split of the characters, and pools of tasks drawn from one part of it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from nestopt.errors import NestoptError
+
+OMNIGLOT = (1100, 100, 423)  # characters for training, validation and testing, as in MAML
+SUPPORT, QUERY = 0, 1
+
+
+class Split(NamedTuple):
+    train: np.ndarray
+    validation: np.ndarray
+    test: np.ndarray
+
+
+def split(characters: int) -> Split:
+    """One fixed shuffle of the characters, ignoring alphabets, cut in Omniglot's proportions."""
+    order = np.random.default_rng(0).permutation(characters)
+    return Split(*np.split(order, np.cumsum(OMNIGLOT[:2]) * characters // sum(OMNIGLOT)))
+
+
+@dataclass(frozen=True)
+class Tasks:
+    """A task is `ways` characters, each with one rotation and with its drawings shuffled.
+
+    The first half of the drawings is for support and the second for queries. Set j of a half is
+    the `shots` drawings of each character from the j-th on, cyclically.
+    """
+
+    images: np.ndarray  # (characters, drawings, side, side), ink is 255
+    characters: np.ndarray  # those that tasks are made of
+    ways: int
+    shots: int
+    pool: int  # tasks drawn together
+    side: int  # pixels, after averaging square blocks
+
+    def __post_init__(self) -> None:
+        if self.shots > self.sets:
+            raise NestoptError(f"problem.shots is {self.shots}. Give at most {self.sets}.")
+        if not 2 <= self.ways <= len(self.characters):
+            raise NestoptError(f"problem.ways is {self.ways}. Give 2 to {len(self.characters)}.")
+        if self.images.shape[2] % self.side:
+            raise NestoptError(
+                f"problem.side is {self.side}. Give a divisor of {self.images.shape[2]}."
+            )
+
+    @property
+    def sets(self) -> int:
+        return self.images.shape[1] // 2
+
+    def draw(self, generator: np.random.Generator) -> np.ndarray:
+        """A pool, of shape (pool, ways, 2 halves, sets, side, side), with ink 1."""
+        drawn = []
+        for _ in range(self.pool):
+            for character in generator.choice(self.characters, self.ways, replace=False):
+                order = generator.permutation(self.images.shape[1])[: 2 * self.sets]
+                drawn.append(np.rot90(self.images[character, order], generator.integers(4), (1, 2)))
+        ink, block = np.array(drawn, np.float32), self.images.shape[2] // self.side
+        shrunk = sum(ink[..., i::block, j::block] for i, j in np.ndindex(block, block))
+        shape = (self.pool, self.ways, 2, self.sets, self.side, self.side)
+        return np.reshape(shrunk, shape) / np.float32(255 * block**2)
+
+    def set(self, pool: np.ndarray, half: int, j: int) -> np.ndarray:
+        """Set j of every task: (pool, ways · shots, side, side), ordered by class."""
+        chosen = pool[:, :, half].take(j + np.arange(self.shots), axis=2, mode="wrap")
+        return chosen.reshape(self.pool, -1, self.side, self.side)
