@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -83,18 +84,18 @@ def solve(
     return joined(parts)
 
 
-def _seeds(seed: int | Sequence[int], runs: int) -> list[int]:
+def _seeds(seed: Any, runs: int) -> list[int]:
     if not isinstance(runs, Integral) or runs < 1:
         raise NestoptError(f"runs is {runs}. Give a whole number, 1 or more.")
     if np.ndim(seed) == 0:
-        return [seed_from(int(seed), run) for run in range(runs)]  # type: ignore[arg-type]
-    seeds = [int(each) for each in seed]  # type: ignore[union-attr]
+        return [seed_from(int(seed), run) for run in range(runs)]
+    seeds = [int(each) for each in seed]
     if not seeds or min(seeds) < 0 or runs not in (1, len(seeds)):
         raise NestoptError("A list of seeds needs one number, 0 or more, for each run.")
     return seeds
 
 
-def _rates_per_run(method: Method, runs: int) -> dict[str, np.ndarray]:
+def _rates_per_run(method: Method, runs: int) -> dict[str, Any]:
     rates = {name: np.asarray(getattr(method, name)) for name in method.rates()}
     for name, rate in rates.items():
         if rate.ndim and rate.shape != (runs,):

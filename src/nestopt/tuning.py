@@ -39,7 +39,9 @@ def solve_each(
     results: dict[int, Result] = {}
     for group in groups.values():
         values = {name: [getattr(methods[position], name) for position in group] for name in rates}
-        varying = {n: np.repeat(v, len(seeds)) for n, v in values.items() if len(set(v)) > 1}
+        varying: Options = {
+            name: np.repeat(each, len(seeds)) for name, each in values.items() if len(set(each)) > 1
+        }
         stacked = replace(methods[group[0]], **varying)
         result = solve(problem, stacked, budget, seed=list(seeds) * len(group), **how)
         for order, position in enumerate(group):

@@ -25,7 +25,8 @@ class Prepared:
 
     def save(self, path: Path) -> None:
         """Write an `.npz` file whose bytes depend on the content alone."""
-        entries, shapes = {}, {}
+        entries: dict[str, np.ndarray] = {}
+        shapes = {}
         for name, array in sorted(self.arrays.items()):
             if hasattr(array, "tocsr"):
                 matrix = array.tocsr()

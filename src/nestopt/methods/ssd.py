@@ -21,7 +21,8 @@ class SequentialDual:
     inertia: Rate
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
-        levels, points = range(oracle.last + 1), []
+        levels = range(oracle.last + 1)
+        points: list[Array] = []
         for i in levels:
             linearised, drift = state.x, state.x - state.previous
             for j in range(i):
