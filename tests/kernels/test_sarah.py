@@ -63,8 +63,7 @@ def test_on_random_problems(name, storage, seed, density, step, l1, loss, record
 
 @pytest.mark.parametrize(("name", "loss"), PAIRS)
 def test_on_mnist(name, loss, mnist_examples):
-    features, labels = mnist_examples
-    problem = classification(features[:1000], labels[:1000], loss=loss)
+    problem = classification(*mnist_examples, loss=loss)
     x = assert_kernel_equals_core(problem, load("method", name)(step=1.0), lazy=False)
     assert np.count_nonzero(x[0]) > 100
 
