@@ -1,0 +1,34 @@
+"""The reference pages keep up with the catalog."""
+
+import inspect
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from nestopt.catalog import METHODS, PROBLEMS, load
+
+ROOT = Path(__file__).parents[2]
+
+
+def unlisted(page, names):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return [name for name in names if f"`{name}`" not in text and f"`{name}=" not in text]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_each_method_option_and_choice_is_listed(name):
+    options = fields(load("method", name))
+    choices = [choice for option in options for choice in option.metadata.get("choices", ())]
+    assert not unlisted("methods.md", [name, *(option.name for option in options), *choices])
+
+
+@pytest.mark.parametrize("name", sorted(PROBLEMS.keys() - {"maml"}))
+def test_each_problem_and_option_is_listed(name):
+    parameters = inspect.signature(load("problem", name)).parameters.values()
+    options = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+    assert not unlisted("problems.md", [name, *options])
+
+
+def test_each_data_set_is_listed():
+    assert not unlisted("data.md", [path.stem for path in ROOT.glob("config/dataset/*.yaml")])
