@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,7 +31,7 @@ class Metric:
 
 GAP = Metric("gap", "gap", "Objective gap")
 LOSS = Metric("objective", "loss", "Loss", log=False)
-OBJECTIVE = Metric("objective", "objective", "Objective")
+OBJECTIVE = Metric("objective", "objective", "Objective", log=False)
 GRADIENT = Metric("gradient_mapping", "gradient norm", "Gradient norm")
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Norm of the gradient mapping")
 SUBGRADIENT = Metric(
@@ -62,8 +63,7 @@ def _fill(
     curves = {curve: results.get(panel, curve) for curve in results.curves}
     means = []
     for curve, runs in curves.items():
-        # Diverged runs would swamp the mean, so it leaves them out unless there are no others.
-        values = _values(runs, metric)[~runs.diverged if not runs.diverged.all() else slice(None)]
+        values = _values(runs, metric)[_averaged(runs)]
         shown = np.isfinite(values).all(axis=0)
         x, values = getattr(runs, cost)[shown], values[:, shown]
         low, high = values.min(axis=0), values.max(axis=0)
@@ -77,6 +77,11 @@ def _fill(
     for line, curve in enumerate(diverged):
         _mark_divergence(axes, curves[curve], results.style(curve), metric, cost, line)
         sheet.explain("A run diverged", color="black", marker="x", linestyle="")
+
+
+def _averaged(runs: Runs) -> np.ndarray:
+    """A few diverged runs would swamp the mean, but a few survivors would flatter the method."""
+    return ~runs.diverged if runs.diverged.mean() < 0.5 else np.ones_like(runs.diverged)
 
 
 def _values(runs: Runs, metric: Metric) -> np.ndarray:
@@ -99,15 +104,20 @@ def _limits(means: list[np.ndarray], log: bool) -> tuple[float, float]:
 def _mark_divergence(
     axes: Axes, runs: Runs, style: Style, metric: Metric, cost: str, line: int
 ) -> None:
-    """Each diverged run's own trace, a cross where it was stopped, and the count."""
+    """Each diverged run's own trace, a cross where it left the panel, and the count."""
     x, top = getattr(runs, cost), axes.get_ylim()[1]
+    thin: dict[str, Any] = {"color": style.colour, "linewidth": 0.4, "alpha": 0.4}
+    left_out = not _averaged(runs).all()
+    if not left_out:  # the mean ends at the first divergence, so the survivors need lines too
+        axes.plot(x, _values(runs, metric)[~runs.diverged].T, **thin)
     for values in _values(runs, metric)[runs.diverged]:
         stopped = min(int(np.isfinite(values).sum()), len(x) - 1)
         trace = np.nan_to_num(values[: stopped + 1], nan=top)
-        axes.plot(x[: stopped + 1], trace, color=style.colour, linewidth=0.4, alpha=0.4)
+        axes.plot(x[: stopped + 1], trace, **thin)
         left = int(np.argmax(trace >= top)) or stopped
         axes.plot(x[left], top, "x", color=style.colour, markersize=5, clip_on=False)
     count = f"{literal(style.label)}: {runs.diverged.sum()} of {len(runs.diverged)} diverged"
-    place = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
+    count += ", not in the mean" * left_out
+    place: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
     box = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.8}
-    axes.text(0.98, 0.78 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)
+    axes.text(0.98, 0.94 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)

@@ -43,8 +43,8 @@ class Sheet:
         # Staggered markers keep coinciding curves apart.
         order = sum(each.get_gid() == "curve" for each in axes.lines)
         spacing = max(len(x) // 5, 1)
-        look = {"color": style.colour, "marker": style.marker, "gid": "curve"}
-        look |= {"linestyle": (0, style.dashes) if style.dashes else "-"}  # type: ignore[dict-item]
+        look: dict[str, Any] = {"color": style.colour, "marker": style.marker, "gid": "curve"}
+        look |= {"linestyle": (0, style.dashes) if style.dashes else "-"}
         marks = slice((1 + order * max(spacing // 7, 1)) % spacing, None, spacing)
         axes.fill_between(x, low, high, color=style.colour, alpha=0.13, linewidth=0)
         (drawn,) = axes.plot(x, mean, **{"markevery": marks, **look, **line})
@@ -58,9 +58,9 @@ class Sheet:
 
     def stamp(self, axes: Axes, grade: str) -> None:
         if grade in STAND_INS:
-            box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": RED, "lw": 0.6, "alpha": 0.85}
-            place = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
-            axes.text(0.98, 0.9, f"{grade.upper()} DATA", size=6, color=RED, bbox=box, **place)
+            # Beside the title, where it hides no curve.
+            box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": RED, "lw": 0.6}
+            axes.set_title(f"{grade.upper()} DATA", loc="right", size=5.5, color=RED, bbox=box)
 
     def finish(self, note: str | None = None) -> Figure:
         """Add the legend, and a note for the reader above the panels."""

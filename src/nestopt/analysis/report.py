@@ -18,14 +18,10 @@ SUFFIX = ".caption.json"
 def render(verdicts_file: Path, captions: list[Path], scale: dict[str, Any]) -> str:
     verdicts, items = read_json(verdicts_file), [_item(caption) for caption in captions]
     papers = dict(PAPERS) | {i["paper"]: i["paper"] for i in items if i["paper"] not in PAPERS}
-    groups = {
-        "The experiments": [v for v in verdicts if not _is_theory(v, items)],
-        "The complexity bounds": [v for v in verdicts if _is_theory(v, items)],
-    }
     loader = FileSystemLoader(Path(__file__).parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     return environment.get_template("report.html").render(
-        groups={name: group for name, group in groups.items() if group},
+        groups=judged.grouped(verdicts),
         items=sorted(items, key=lambda item: item["name"]),
         links={item["experiment"]: item["name"] for item in reversed(items)},
         papers=papers,
@@ -34,10 +30,6 @@ def render(verdicts_file: Path, captions: list[Path], scale: dict[str, Any]) -> 
         count=judged.count,
         describe=judged.describe,
     )
-
-
-def _is_theory(verdict: judged.Verdict, items: list[dict[str, Any]]) -> bool:
-    return any(i["experiment"] in verdict["experiments"] and not i["data"] for i in items)
 
 
 def _item(caption: Path) -> dict[str, Any]:

@@ -20,6 +20,7 @@ class Results:
     measurements: dict[str, Any] = field(default_factory=dict)
     reduced: str | None = None
     published: dict[str, Any] = field(default_factory=dict)
+    shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
 
     @classmethod
     def read(cls, files: list[str], **about: Any) -> "Results":

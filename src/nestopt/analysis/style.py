@@ -17,7 +17,8 @@ SOLID, DASHED, DOTTED, DASH_DOT = (), (4, 1.6), (1, 1.4), (5, 1.4, 1, 1.4)
 
 RC: dict[Any, Any] = {
     "font.size": 8,
-    "axes.titlesize": 9,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -29,6 +29,7 @@ def judge(claim: Claim, experiments: Experiments) -> Verdict:
     flags += ["reduced scale"] * any(results.reduced for results in used)
     # The effect that decides: the worst failure, or else the nearest miss or the narrowest pass.
     deciding = min(effects, key=lambda e: (not e.fails, e.holds, e.margin), default=None)
+    shown_in = {results.shown_in[0] for results in used if results.shown_in}
     return {
         "version": VERSION,
         **{key: getattr(claim, key) for key in ("id", "paper", "section", "claim")},
@@ -39,7 +40,9 @@ def judge(claim: Claim, experiments: Experiments) -> Verdict:
         "flags": flags,
         "alternatives": alternatives,
         "reason": claim.reason if verdict in (NOT_REPRODUCED, INCONCLUSIVE) else "",
+        "theory": claim.rule[0].kind == "rate",
         "experiments": list(dict.fromkeys(check.experiment for check in claim.rule)),
+        "figure": shown_in.pop() if len(shown_in) == 1 else None,
         "effects": [_as_json(effect) for effect in effects],
     }
 
@@ -80,7 +83,7 @@ def _alternatives(claim: Claim, experiments: Experiments) -> dict[str, dict[str,
         return {}
     runs = list(experiments[rankings[0].experiment].runs.values())
     by_calls = runs[0].about["axis"] == "calls"
-    changes = {
+    changes: dict[str, dict[str, Any]] = {
         "samples" if by_calls else "oracle calls": {"cost": "samples" if by_calls else "calls"}
     }
     changes |= {"retuning": {"variant": "retuned"}, **claim.alternatives}
@@ -130,6 +133,18 @@ def alternatives_text(verdict: Verdict) -> str:
     return "; ".join(f"{name}: {each['verdict']}" for name, each in verdict["alternatives"].items())
 
 
+def grouped(verdicts: list[Verdict]) -> dict[str, list[Verdict]]:
+    groups = {
+        "The experiments": [each for each in verdicts if not each["theory"]],
+        "The complexity bounds": [each for each in verdicts if each["theory"]],
+    }
+    return {name: group for name, group in groups.items() if group}
+
+
+def flagged(verdict: Verdict) -> str:
+    return verdict["verdict"] + (f" ({', '.join(verdict['flags'])})" if verdict["flags"] else "")
+
+
 def as_markdown(verdicts: list[Verdict]) -> str:
     header = ["Id", "Paper", "Claim", "Verdict", "Data", "Evidence", "Judged again by"]
     rows = [
@@ -137,7 +152,7 @@ def as_markdown(verdicts: list[Verdict]) -> str:
             each["id"],
             f"{PAPERS.get(each['paper'], each['paper'])}, {each['section']}",
             each["claim"],
-            each["verdict"] + (f" ({', '.join(each['flags'])})" if each["flags"] else ""),
+            flagged(each),
             each["grade"],
             each["evidence"],
             alternatives_text(each),

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from nestopt.errors import NestoptError
+from nestopt.experiments.imports import skip_iri_grammar
 from nestopt.experiments.job import Job
 from nestopt.provenance.record import SUFFIX, write_record
 
@@ -21,6 +22,7 @@ ONE_THREAD = {
 
 def main(digest: str, *flags: str) -> None:
     os.environ.update(ONE_THREAD)
+    skip_iri_grammar()
     job = Job.read(digest)
     execute = import_module(f"nestopt.experiments.stages.{job.stage}").execute
     started = time.process_time()

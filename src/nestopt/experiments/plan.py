@@ -67,8 +67,8 @@ def load_plan(options: Options) -> Plan:
 
 def _fingerprint(options: Options) -> str:
     digest = hashlib.sha256(repr(options).encode())
-    trees = [(Path("config"), ".yaml"), (Path("notebooks"), ".ipynb"), (PACKAGE, (".py", ".html"))]
-    for top, suffixes in trees:
+    suffixes = (".yaml", ".ipynb", ".py", ".html")
+    for top in (Path("config"), Path("notebooks"), PACKAGE):
         for folder, _, files in sorted(os.walk(top, followlinks=True)):
             for name in sorted(name for name in files if name.endswith(suffixes)):
                 path = Path(folder, name)

@@ -145,6 +145,7 @@ class _Planner:
             "labels": labels,
             "reduced": experiment["reduced"],
             "published": experiment["published"],
+            "shown_in": [*experiment["tables"], *experiment["figures"]],
         }
 
     def _notebook(self, name: str) -> list[str]:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from jsonschema import Draft202012Validator
 
 from nestopt.errors import NestoptError, unknown
+from nestopt.experiments.imports import skip_iri_grammar
 from nestopt.experiments.plan import Options, Plan, refresh_stamp
 from nestopt.files import write_text
 from nestopt.grades import STAND_INS
@@ -17,6 +17,9 @@ from nestopt.provenance.record import read_record
 
 def options(config: dict[str, Any], schema_file: Path) -> Options:
     """Check Snakemake's config against its schema. Spellings of true and false become booleans."""
+    skip_iri_grammar()
+    from jsonschema import Draft202012Validator
+
     schema = yaml.safe_load(schema_file.read_text())
     for key, value in config.items():
         if key not in schema["properties"]:

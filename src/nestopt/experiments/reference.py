@@ -1,0 +1,27 @@
+"""Publishes a finished run, and brings the docs' numbers into line with it."""
+
+import sys
+from pathlib import Path
+
+from nestopt.analysis.passages import refreshed
+from nestopt.errors import NestoptError
+from nestopt.files import write_text
+from nestopt.provenance.publish import publish
+
+REFERENCE = Path("figures/reference")
+
+
+def main(figures: str) -> None:
+    try:
+        publish(Path(figures), REFERENCE)
+    except (NestoptError, OSError) as error:
+        sys.exit(f"nestopt: {error}")
+    for page in [*Path().glob("README.md"), *Path("docs").glob("*.md")]:
+        text = page.read_text(encoding="utf-8")
+        if (current := refreshed(text, REFERENCE)) != text:
+            write_text(page, current)
+    print(f"Published {figures}/ as {REFERENCE}/.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
