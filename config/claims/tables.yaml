@@ -202,7 +202,7 @@
 - id: T-smvr-fs-4
   paper: smvr
   section: Table 2
-  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples.
+  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples. Judged only for κ ≥ √n; the table's control has a smaller κ.
   rule: {kind: rate, experiment: smvr_table2, row: stagewise_pl, tolerance: 0.1}
 
 - id: L4.3

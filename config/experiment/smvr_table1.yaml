@@ -80,3 +80,10 @@ measurements:
 
 scales:
   smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}
+  full: # long enough for SMVR and SMVR-NP to come near their late rates
+    measurements:
+      rates:
+        settings:
+          rows:
+            smvr: {steps: [1024000, 2048000, 4096000, 8192000]}
+            smvr_np: {horizons: [64000, 256000, 1024000]}

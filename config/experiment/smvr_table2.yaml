@@ -4,8 +4,9 @@ title: Sample complexities of multi-level methods on finite sums
 caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
-  and otherwise the gap. A cost per stage leaves out the bound's factor log(1/ε). A control is not
-  in the paper and has no verdict.
+  and otherwise the gap. A contraction is the factor by which a stage shrinks the gap. The convex
+  row is fitted by its cost per stage, which leaves out the bound's factor log(1/ε). A control is
+  not in the paper and has no verdict.
 deviations:
   - SMVR-FS starts from one sweep, on which the paper is silent, with η = 1 / (L_F √n) and β = 1 / n. A control starts from empty tables, as the figures do.
   - The PL row runs on a strongly convex problem with κ ≥ √n, since the bound has no term in n. A control has κ < √n. The paper states no contraction; we ask for the 1/2 of its Lemma 1.
@@ -14,11 +15,11 @@ deviations:
 
 published:
   nested_spider: {method: Nested-SPIDER, case: smooth, bound: "O(√n/ε²)", batch: "O(√n)", note: "Theorem 4.5, with batches / 72"}
-  smvr_fs: {method: SMVR-FS, case: smooth, bound: "O(√n/ε²)", batch: &one O(1), note: "Theorem 5, after one sweep"}
-  smvr_fs_control: {method: SMVR-FS, case: "control: no sweep", bound: "O(√n/ε²)", batch: *one, note: "Theorem 5, from empty tables"}
-  stagewise_convex: {method: Stage-wise SMVR-FS, case: convex, bound: "O(√n/ε log(1/ε))", batch: *one, note: "Theorem 7, after one sweep; ridge ours"}
-  stagewise_pl: {method: Stage-wise SMVR-FS, case: PL, bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, after one sweep; κ ≥ √n"}
-  stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "control: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, after one sweep"}
+  smvr_fs: {method: SMVR-FS, case: smooth, bound: "O(√n/ε²)", batch: &one O(1), note: "Theorem 5, constants and first sweep ours"}
+  smvr_fs_control: {method: SMVR-FS, case: "control: no sweep", bound: "O(√n/ε²)", batch: *one, note: "Theorem 5, constants ours, from empty tables"}
+  stagewise_convex: {method: Stage-wise SMVR-FS, case: convex, bound: "O(√n/ε log(1/ε))", batch: *one, note: "Theorem 7, constants, ridge and first sweep ours"}
+  stagewise_pl: {method: Stage-wise SMVR-FS, case: PL, bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants and first sweep ours; κ ≥ √n"}
+  stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "control: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants and first sweep ours"}
 
 measurements:
   rates:

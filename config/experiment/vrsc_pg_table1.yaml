@@ -3,8 +3,9 @@ figures: [vrsc_pg/table1_fits]
 title: Convergence rates of two-level methods
 caption: >-
   Each published rate beside a measured one, with a 95% bootstrap interval over runs. A rate of
-  T^(-a) is a cost of ε^(-1/a), and 1/a is what is fitted, so less is faster. G is the gradient
-  mapping. Costs are oracle calls.
+  1/T to the power a is a cost of 1/ε to the power 1/a, and 1/a is what is fitted, so less is faster.
+  A contraction is the factor by which an epoch shrinks the gap. G is the gradient mapping.
+  Costs are oracle calls.
 deviations:
   - The table does not say what converges. We measure the squared distance to the minimiser for sublinear strongly convex rates, the gap for linear ones, and the squared gradient mapping otherwise.
   - The schedules of the cited methods are recalled, and their constants are ours.
@@ -16,15 +17,15 @@ published:
   scgd_general: {method: SCGD, case: "general, h = 0", bound: "O(T^(-1/4))", note: *cited}
   accelerated_strong: {method: Accelerated SCGD, case: "strongly convex, h = 0", bound: "O(T^(-4/5))", note: *cited}
   accelerated_general: {method: Accelerated SCGD, case: "general, h = 0", bound: "O(T^(-2/7))", note: *cited}
-  svrg_1_strong: {method: Compositional-SVRG-1, case: "strongly convex, h = 0", bound: "O(ρ^(T/(n₁+n₂+κ⁴)))", note: &quartic "A and m of order κ²; constants ours"}
-  svrg_2_strong: {method: Compositional-SVRG-2, case: "strongly convex, h = 0", bound: "O(ρ^(T/(n₁+n₂+κ³)))", note: "The schedule of VRSC-PG"}
+  svrg_1_strong: {method: Compositional-SVRG-1, case: "strongly convex, h = 0", bound: "O(ρ^(T/(n₁+n₂+κ⁴)))", note: &quartic "Schedule ours: A and m of order κ², as in the table's footnote"}
+  svrg_2_strong: {method: Compositional-SVRG-2, case: "strongly convex, h = 0", bound: "O(ρ^(T/(n₁+n₂+κ³)))", note: "Schedule ours: that of VRSC-PG below"}
   asc_pg_strong: {method: ASC-PG, case: strongly convex, bound: "O(T^(-4/5))", note: *cited}
   asc_pg_general: {method: ASC-PG, case: general, bound: "O(T^(-4/9))", note: *cited}
-  linear_strong: {method: "ASC-PG, linear G_j", case: strongly convex, bound: "O(T⁻¹)", note: *cited}
-  linear_general: {method: "ASC-PG, linear G_j", case: general, bound: "O(T^(-1/2))", note: *cited}
+  linear_strong: {method: "ASC-PG, linear inner level", case: strongly convex, bound: "O(T⁻¹)", note: *cited}
+  linear_general: {method: "ASC-PG, linear inner level", case: general, bound: "O(T^(-1/2))", note: *cited}
   admm_strong: {method: com-SVR-ADMM, case: strongly convex, bound: "O(ρ^(T/(n₁+n₂+κ⁴)))", note: *quartic}
   vrsc_pg_strong: {method: VRSC-PG, case: strongly convex, bound: "O(ρ^(T/(n₁+n₂+κ³)))", note: "Corollary 1, with 4, 1 and 1 for 96, 16 and 2048"}
-  vrsc_pg_general: {method: VRSC-PG, case: general, bound: "O((n₁+n₂)^(2/3) T⁻¹)", note: "Corollary 2"}
+  vrsc_pg_general: {method: VRSC-PG, case: general, bound: "O((n₁+n₂)^(2/3) T⁻¹)", note: "Corollary 2, with A and B as (36) needs"}
 
 measurements:
   rates:

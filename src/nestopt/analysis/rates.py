@@ -1,44 +1,71 @@
 """The complexity tables, and the plots of the fits behind them."""
 
-import textwrap
+import math
+import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
 
 from nestopt.analysis.figure import Sheet
 from nestopt.analysis.style import BLACK, BLUE, DASHED, RED, SOLID, Style
-from nestopt.analysis.tables import Table
+from nestopt.analysis.tables import Table, latex_text
+from nestopt.errors import NestoptError
 
 Rows = Mapping[str, Mapping[str, Any]]
 
 FITS_CAPTION = (
     "The measurements behind each fit, with 95% bootstrap bands over runs. The bound's slope "
-    "passes through the first point, so points at or below it agree with the bound."
+    "is drawn through the first point, since its constant is unknown; only slopes are compared."
 )
 COLUMNS = 4
+RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MEASURED = Style("Measured", BLUE, SOLID, "o")
 FITTED = Style("Fit", BLACK, SOLID, "")
 BOUND = Style("Published bound", RED, DASHED, "")
 
 
+class RateTable(Table):
+    """In LaTeX, a row's first two and last two cells make a heading, so that it fits a page."""
+
+    def latex(self) -> str:
+        """A `tabular*` that needs the booktabs package."""
+        width = len(self.header) - 4
+        lines = [r"\footnotesize\setlength{\tabcolsep}{2pt}"]
+        columns = rf"@{{\extracolsep{{\fill}}}}{'l' * (width - 3)}rrr@{{}}"
+        lines += [rf"\begin{{tabular*}}{{\linewidth}}{{{columns}}}", r"\toprule"]
+        lines += [_latex_line(self.header[2:-2]), r"\midrule"]
+        for about, fits in groupby(self.rows, lambda row: (*row[:2], *row[-2:])):
+            method, case, problem, schedule = map(_typeset, about)
+            heading = rf"\textbf{{{method}}}, {case}. {{\scriptsize {schedule}. On {problem}.}}"
+            lines.append(rf"\multicolumn{{{width}}}{{@{{}}p{{\linewidth}}@{{}}}}{{{heading}}} \\")
+            for k, fit in enumerate(fits):
+                repeated = (width - 4) * (k > 0)
+                lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -2])))
+            lines.append(r"\addlinespace[3pt]")
+        return "\n".join([*lines[:-1], r"\bottomrule", r"\end{tabular*}"]) + "\n"
+
+
 def rate_table(published: Rows, rows: Rows) -> Table:
     """One line for each fit. Every line is complete, so that the CSV can be filtered."""
+    for name in published.keys() ^ rows.keys():
+        raise NestoptError(f"Row {name} is not both published and measured. List it under both.")
     batches = any("batch" in paper for paper in published.values())
-    header = ["Method", "Case", "Published", *["Batch"] * batches, "ε", "Fitted", "Bound"]
+    header = ["Method", "Case", "Published", *["Batch"] * batches, "ε bounds", "Fitted", "Bound"]
     lines = []
     for name, paper in published.items():
-        row = rows.get(name, {})
+        row = rows[name]
         start = [paper["method"], paper["case"], paper["bound"], *[paper.get("batch")] * batches]
-        for fit in row.get("fits", []):
-            interval = f"{fit['low']:.2f} to {fit['high']:.2f}"
-            numbers = [f"{fit['bound']:.3g}", f"{fit['estimate']:.2f}", interval]
-            lines.append([*start, row["quantity"], fit["name"], *numbers, _notes(paper, row)])
-        if not row.get("fits"):
-            lines.append([*start, "", "", "", "not tested", "", paper["note"]])
-    return Table([*header, "Measured", "95% interval", "Schedule"], lines)
+        end = [_problem(row), _notes(paper, row)]
+        for fit in row["fits"]:
+            estimate, low, high = (f"{fit[key]:#.3g}" for key in ("estimate", "low", "high"))
+            numbers = [f"{fit['bound']:.3g}", estimate, f"{low} to {high}"]
+            lines.append([*start, row["quantity"], fit["name"], *numbers, *end])
+    return RateTable([*header, "Measured", "95% interval", "Problem", "Schedule"], lines)
 
 
 def fit_sheet(published: Rows, rows: Rows) -> Sheet:
@@ -46,7 +73,7 @@ def fit_sheet(published: Rows, rows: Rows) -> Sheet:
     panels = [(published[name], row, fit) for name, row in rows.items() for fit in row["fits"]]
     sheet = Sheet(-(-len(panels) // COLUMNS), COLUMNS, inches=(2.6, 2.0))
     for axes, (paper, row, fit) in zip(sheet.axes.flat, panels, strict=False):
-        _draw_fit(sheet, axes, f"{paper['method']}: {paper['case']}", row, fit)
+        _draw_fit(sheet, axes, paper, row, fit)
     for axes in sheet.axes.flat[len(panels) :]:
         axes.remove()
     return sheet
@@ -58,12 +85,31 @@ def lemma_sheet(fits: Sequence[Mapping[str, Any]]) -> Sheet:
     for axes, fit in zip(sheet.axes.flat, fits, strict=True):
         panel, limits = f"{fit['levels']} levels", np.array(fit["limits"])
         x = _draw_points(sheet, axes, panel, fit)[0]
-        bound = BOUND._replace(label="Bound ε_k²")
+        bound = BOUND._replace(label="Bound of Lemma 4.3")
         sheet.draw(axes, panel, "bound", bound, x, limits, limits, limits, drawstyle="steps-mid")
         title = f"{panel}: at most {fit['estimate']:.2g} of the bound"
         axes.set(title=title, yscale="log", xlabel="step", ylabel="E‖v − ∇F(x)‖²")
+        _log_ticks(axes.yaxis)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     return sheet
+
+
+def _latex_line(cells: Sequence[str]) -> str:
+    return " & ".join(map(_typeset, cells)) + r" \\"
+
+
+def _typeset(text: str) -> str:
+    """Joins neighbouring symbols into one formula, and raises each ^(…)."""
+    joined = latex_text(text).replace("$ $", "").replace("}^{", "")
+    exponent = r"\\textasciicircum\{\}\(((?:[^()]|\([^()]*\))*)\)"
+    return re.sub(exponent, lambda m: rf"\textsuperscript{{{m[1].replace('-', '$-$')}}}", joined)
+
+
+def _problem(row: Mapping[str, Any]) -> str:
+    options, sizes = row["problem"], row["sizes"]
+    name = options["family"].replace("_", " ") + " + l1" * bool(options.get("l1"))
+    size = [f"n = {sizes[0]} to {sizes[-1]}"] if sizes else []
+    return ", ".join([name, *size, f"{row['runs']} runs"])
 
 
 def _notes(paper: Mapping[str, Any], row: Mapping[str, Any]) -> str:
@@ -74,9 +120,13 @@ def _notes(paper: Mapping[str, Any], row: Mapping[str, Any]) -> str:
 
 
 def _draw_fit(
-    sheet: Sheet, axes: Axes, name: str, row: Mapping[str, Any], fit: Mapping[str, Any]
+    sheet: Sheet,
+    axes: Axes,
+    paper: Mapping[str, Any],
+    row: Mapping[str, Any],
+    fit: Mapping[str, Any],
 ) -> None:
-    kind, panel = fit["kind"], f"{name}, {fit['name']}"
+    kind, panel = fit["kind"], f"{paper['method']}: {paper['case']}, {fit['name']}"
     x, mean = _draw_points(sheet, axes, panel, fit)
     fitted = _power_law(kind, x, fit["estimate"])
     fitted *= 1.0 if kind == "contraction" else np.exp(np.log(mean / fitted).mean())
@@ -84,24 +134,42 @@ def _draw_fit(
     sheet.draw(axes, panel, "fit", FITTED, x, fitted, fitted, fitted, linewidth=0.7)
     sheet.draw(axes, panel, "bound", BOUND, x, bound, bound, bound)
 
-    cost = f"{row['unit']} " + ("per e-fold" if row["linear"] else "to one ε")
+    cost = f"{row['unit']} " + ("per e-fold" if row["linear"] else "to a common ε")
     xlabel, ylabel = {
         "precision": (row["unit"], row["quantity"]),
         "contraction": ("period", "relative gap"),
         "size": ("n", cost),
         "condition": ("κ", cost),
     }[kind]
-    result = f"{fit['name']}: {fit['estimate']:.2f} (bound {fit['bound']:.3g})"
-    axes.set_title(f"{textwrap.fill(name, 40)}\n{result}", size=7.5)
+    result = f"{fit['name']}: {fit['estimate']:#.3g} (bound {fit['bound']:.3g})"
+    axes.set_title(f"{paper['method']}\n{paper['case']}\n{result}", size=7, y=1.0)
     axes.set(xlabel=xlabel, ylabel=ylabel, yscale="log")
+    _log_ticks(axes.yaxis)
     if kind == "contraction":
-        axes.set_xticks(x)
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         return
     axes.set_xscale("log")
-    if kind != "precision" or x[-1] < 20 * x[0]:  # too short for a tick at each power of ten
-        ticks = x[:: -(-len(x) // 4)]
-        axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
-        axes.xaxis.set_minor_formatter(NullFormatter())
+    _log_ticks(axes.xaxis)
+    if kind != "precision":
+        axes.set_xticks(x, [f"{tick:.0f}" for tick in x])
+
+
+def _log_ticks(axis: Axis) -> None:
+    """A few ticks in plain text. Matplotlib's own crowd a short axis, and are slow to typeset."""
+    low, high = axis.get_view_interval()
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for digits in ([1], [1, 3], [1, 2, 5], [1, 2, 4], range(1, 10)):
+        ticks = {
+            digit * 10.0**power: f"{digit}×" * (digit > 1) + "10" + str(power).translate(RAISED)
+            for power in powers
+            for digit in digits
+            if low <= digit * 10.0**power <= high
+        }
+        if len(ticks) > 1:
+            break
+    shown = list(ticks)[:: len(ticks) // 6 + 1]
+    axis.set_ticks(shown, [ticks[tick] for tick in shown])
+    axis.set_ticks([], minor=True)
 
 
 def _draw_points(

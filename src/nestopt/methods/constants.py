@@ -25,6 +25,10 @@ class LevelConstants:
     jacobian_noise: float = 0.0
     size: int | None = None
 
+    def __post_init__(self) -> None:
+        _require(self, positive=["lipschitz", *["size"] * (self.size is not None)])
+        _require(self, nonnegative=["smoothness", "value_noise", "jacobian_noise"])
+
 
 @dataclass(frozen=True)
 class Constants:
@@ -43,6 +47,11 @@ class Constants:
     distance: float = 1.0
     convexity: float = 0.0
     width: int = 1
+
+    def __post_init__(self) -> None:
+        _require(self, positive=["gap", "distance", "width"], nonnegative=["convexity"])
+        if not self.smoothness:
+            raise NestoptError("L_F is 0, which sets no step. Give a level with smoothness > 0.")
 
     @property
     def lipschitz(self) -> float:
@@ -88,6 +97,14 @@ class Constants:
         if sizes := [level.size for level in self.levels if level.size]:
             return sizes
         raise NestoptError("This theorem is about finite sums. Give the levels' sizes.")
+
+
+def _require(owner: object, positive: Sequence[str] = (), nonnegative: Sequence[str] = ()) -> None:
+    for name in [*positive, *nonnegative]:
+        amount = getattr(owner, name)
+        if not 0 <= amount < math.inf or (amount == 0 and name in positive):
+            wanted = "a finite positive number" if name in positive else "a finite number ≥ 0"
+            raise NestoptError(f"The constant {name} is {amount}. Give {wanted}.")
 
 
 def _product(levels: Sequence[LevelConstants]) -> float:

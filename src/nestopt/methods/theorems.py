@@ -4,13 +4,16 @@ With their defaults these functions follow the papers. `thinning` divides batch 
 absolute constants are too large to run. A constant hidden in an O(·) is 1 in units of L_F.
 """
 
+import inspect
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from nestopt.core.method import Method
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, unknown
 from nestopt.methods.civr import Civr, CivrAdp, CivrRestarted
-from nestopt.methods.constants import Constants
+from nestopt.methods.constants import Constants, LevelConstants
 from nestopt.methods.npag import NestedSpider, ProxSpider
 from nestopt.methods.sizes import whole
 from nestopt.methods.smvr import Smvr, SmvrFs, SmvrNp
@@ -34,6 +37,36 @@ class Schedule:
     @property
     def steps(self) -> int:
         return self.lead + sum(self.stages)
+
+
+def theorem(name: str, constants: Constants, **options: Any) -> Schedule:
+    """The schedule of a theorem, by the name of its function here, such as `civr_theorem_3`."""
+    return named_schedule(globals(), name, constants, **options)
+
+
+def named_schedule(
+    functions: Mapping[str, Any], name: str, constants: Constants, **options: Any
+) -> Schedule:
+    """Call one of the public `functions` that make a schedule, after checking its options."""
+    known: dict[str, Callable[..., Schedule]] = {
+        key: function
+        for key, function in functions.items()
+        if key[0] != "_" and getattr(function, "__annotations__", {}).get("c") is Constants
+    }
+    if name not in known:
+        raise unknown("schedule", name, known)
+    parameters = dict(list(inspect.signature(known[name]).parameters.items())[1:])
+    for option in options:
+        if not parameters:
+            raise NestoptError(f"{name} has no options. Leave out {option}.")
+        if option not in parameters:
+            raise unknown(f"option of {name}", option, parameters)
+    for option, parameter in parameters.items():
+        if parameter.default is parameter.empty and option not in options:
+            raise NestoptError(f"{name} needs the option {option}. Give it.")
+    for option in options.keys() & {"precision", "theta", "thinning", "patience", "factor"}:
+        _checked(options[option], option)
+    return known[name](constants, **options)
 
 
 # CIVR. The precision bounds the squared gradient mapping in Theorems 1-4, and the gap in 5-8.
@@ -94,7 +127,7 @@ def _civr_convex_step(c: Constants) -> float:
 
 def _civr_variance(c: Constants) -> float:
     """σ₀²."""
-    g, f = c.levels
+    g, f = _two_levels(c)
     by_value = g.lipschitz * f.smoothness * g.value_noise
     return 2 * (by_value**2 + (f.lipschitz * g.jacobian_noise) ** 2)
 
@@ -131,10 +164,14 @@ def vrsc_pg_corollary_2(c: Constants) -> Schedule:
 
 def _sensitivities(c: Constants) -> tuple[float, float]:
     """ℓ_g⁴ L_f² and ℓ_f² L_g², which weigh the errors of the inner value and Jacobian."""
+    g, f = _two_levels(c)
+    return g.lipschitz**4 * f.smoothness**2, f.lipschitz**2 * g.smoothness**2
+
+
+def _two_levels(c: Constants) -> tuple[LevelConstants, LevelConstants]:
     if len(c.levels) != 2:
         raise NestoptError(f"This theorem is about two levels, not {len(c.levels)}. Give two.")
-    g, f = c.levels
-    return g.lipschitz**4 * f.smoothness**2, f.lipschitz**2 * g.smoothness**2
+    return c.levels[0], c.levels[1]
 
 
 # NPAG and Nested-SPIDER. The precision bounds the norm of the gradient mapping.
@@ -163,13 +200,17 @@ def nested_spider_lemma_4_3(
 
 def nested_spider_theorem_4_4(c: Constants, theta: float) -> Schedule:
     """Expectations, with ε_k = m θ L_F / (k ℓ_F)."""
-    return Schedule(_lemma_4_3(c, len(c.levels) * theta * c.smoothness / c.lipschitz, 1.0, 1.0))
+    m = len(c.levels)
+    most = c.lipschitz**2 / (2 * m**2 * c.smoothness)
+    if theta > most * (1 + 1e-9):
+        raise NestoptError(f"With theta = {theta}, τ₁ is below 1. Give at most {most:.3g}.")
+    return Schedule(_lemma_4_3(c, m * theta * c.smoothness / c.lipschitz, 1.0, 1.0))
 
 
 def nested_spider_theorem_4_5(c: Constants, theta: float, thinning: float = 1.0) -> Schedule:
     """Finite sums, with ε_k² = θ L_F / (k √N). A batch of N or more is a sweep."""
     m, root = len(c.levels), math.sqrt(max(c.sizes))
-    first, batch = math.sqrt(_checked(theta) * c.smoothness / root), 6 * m * (m + 1) * root
+    first, batch = math.sqrt(_checked(theta, "theta") * c.smoothness / root), 6 * m * (m + 1) * root
     sizes = {"batch": whole(batch / thinning), "value_batch": whole(m * batch / thinning)}
     return Schedule(NestedSpider(_npag_step(c), first, 0.5, epoch=whole(root), **sizes))  # type: ignore[arg-type]
 
@@ -293,7 +334,7 @@ def _floor(amount: float) -> int:
     return max(1, math.floor(amount + 1e-9))
 
 
-def _checked(precision: float) -> float:
-    if not 0 < precision < math.inf:
-        raise NestoptError(f"The precision is {precision}. Give a positive number.")
-    return precision
+def _checked(amount: float, name: str = "precision") -> float:
+    if not 0 < amount < math.inf:
+        raise NestoptError(f"The {name} is {amount}. Give a positive number.")
+    return amount

@@ -1,6 +1,6 @@
 """Measures the rows of a complexity table. `docs/complexity.md` describes the method."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
@@ -13,12 +13,12 @@ from nestopt.experiments.rates import baselines, fits
 from nestopt.experiments.rates.observe import QUANTITIES, Observed, Window, observe
 from nestopt.experiments.rates.problems import Instance, instance
 from nestopt.methods import theorems
-from nestopt.methods.theorems import Schedule
+from nestopt.methods.theorems import Schedule, named_schedule
 
 GRIDS = ("steps", "horizons", "precisions", "periods")
 FIT_NAMES = {
     "precision": "exponent in 1/ε",
-    "contraction": "contraction per period",
+    "contraction": "contraction",
     "size": "exponent in n",
     "condition": "exponent in κ",
 }
@@ -120,6 +120,7 @@ def _row(row: str, study: Study) -> dict[str, Any]:
         "linear": bool(study.periods),
         "problem": study.problem,
         "size": size,
+        "sizes": list(study.sizes),
         "runs": study.runs,
         "reach": max(curve.reach for curve in curves.values()),
         "diverged": sum(curve.diverged for curve in curves.values()),
@@ -127,7 +128,8 @@ def _row(row: str, study: Study) -> dict[str, Any]:
 
 
 def _curve(study: Study, problem: Instance, seeds: list[int]) -> Observed:
-    schedule = partial(_schedule(study.schedule), problem.constants, **study.options)
+    known = vars(baselines) | vars(theorems)
+    schedule = partial(named_schedule, known, study.schedule, problem.constants, **study.options)
     read = partial(observe, problem, quantity=study.quantity, unit=study.unit, seeds=seeds)
 
     def output(first: int, last: int) -> Window:
@@ -159,16 +161,6 @@ def _stages(schedule: Schedule) -> list[Window]:
     """A stage's last record precedes the handover, so the next stage is seen from its step 1."""
     ends = (schedule.lead + np.cumsum(schedule.stages)).tolist()
     return list(zip([schedule.lead, *(end + 1 for end in ends[:-1])], ends, strict=True))
-
-
-def _schedule(name: str) -> Callable[..., Schedule]:
-    known = {
-        key: function
-        for key, function in (vars(baselines) | vars(theorems)).items()
-        if key[0] != "_" and getattr(function, "__annotations__", {}).get("return") is Schedule
-    }
-    _require("schedule", [name], known)
-    return known[name]
 
 
 def _require(what: str, names: Any, known: Any) -> None:

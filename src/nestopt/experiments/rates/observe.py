@@ -56,6 +56,7 @@ def observe(
         seed=seeds,
         records=list(marks[1:] / steps),
         metrics=lambda x: _metrics(instance, x),
+        engine="compiled",
     )
     trace = result.trace
     values = np.full((len(seeds), len(marks)), BLOW_UP)  # what a diverged run counts as

@@ -62,7 +62,7 @@ def wells(levels: int = 2, l1: float = 0.0, linear: bool = False) -> Instance:
 
 
 def log_wells(l1: float = 0.0) -> Instance:
-    """The logarithm of a mean of wells: not convex, and for l1 = 0 gradient dominant on the ball."""
+    """The logarithm of a mean of wells: not convex, and if l1 = 0 gradient dominant on a ball."""
     rows = SIGNS[:, :2] / math.sqrt(2)
     inner = Ridge(rows, Well(), rows @ WELL_CENTRE + 0.3 * SIGNS[:, 2])
     built = _instance([inner, ScaledLog(1, 1.0, floor=1.0)], WELL_CENTRE, l1)
