@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -53,35 +54,31 @@ def find_step(
     seeds are not those that `solve` derives from the same `seed`.
     """
     method.require(problem)
-    short, rounds, tried = _shortened(budget, problem), 1 + len(REFINEMENTS), set()
+    tried: set[float] = set()
 
-    def search(number: int, rungs: Iterable[int], spacing: int, seeds: int) -> _Round:
+    def run(length: Budget, number: int, seeds: int, steps: list[float]) -> list[Result]:
         def report(share: float) -> None:
             if progress is not None:
-                progress((number + share) / rounds)
+                progress((number + share) / (1 + len(REFINEMENTS)))
 
-        def run(steps: list[float]) -> list[Result]:
-            tried.update(steps)
-            choices = [{"step": step} for step in steps]
-            own = [seed_from("pilot", seed, number, each) for each in range(seeds)]
-            how = {"backend": backend, "engine": engine, "records": RECORDS, "progress": report}
-            return solve_each(problem, method, choices, short, own, **how)
+        tried.update(steps)
+        choices = [{"step": step} for step in steps]
+        own = [seed_from("pilot", seed, number, each) for each in range(seeds)]
+        how = {"backend": backend, "engine": engine, "records": RECORDS, "progress": report}
+        return solve_each(problem, method, choices, length, own, **how)
 
-        return _Round(run, spacing).search(rungs)
-
-    found = search(0, _first_rungs(problem, method), DECADE, 1)
-    if found.barely_started():
-        short = replace(budget, tolerance=None)
-        found = search(0, _first_rungs(problem, method), DECADE, 1)
-    if all(_same(score, found.start) for score in found.scores.values()):
-        return Pilot(method.step, tuple(sorted(tried)), short)  # no step moves a stationary start
-    if found.falls_without_bound():
-        raise NestoptError(
-            "The problem looks unbounded below: the larger the step, the further the objective "
-            f"falls, down to {min(found.scores.values()):.1e}. Add a constraint or a regulariser."
-        )
-    for number, (spacing, seeds) in enumerate(REFINEMENTS, start=1):
-        found = search(number, (found.winner() + spacing * n for n in range(-2, 3)), spacing, seeds)
+    for length in (_shortened(budget, problem), replace(budget, tolerance=None)):
+        first = _Round(partial(run, length, 0, 1), DECADE).search(_first_rungs(problem, method))
+        if all(_same(score, first.start) for score in first.scores.values()):
+            return Pilot(method.step, tuple(sorted(tried)), length)  # the start is stationary
+        first.require_bounded()
+        found = first
+        for number, (spacing, seeds) in enumerate(REFINEMENTS, start=1):
+            rungs = [found.winner() + spacing * n for n in range(-2, 3)]
+            found = _Round(partial(run, length, number, seeds), spacing).search(rungs)
+        # Some methods rise before they fall, and a run that ends sooner favours a useless step.
+        if first.gain() > 0 and found.gain() > first.gain() / 2 and not first.barely_started():
+            break
     rung = found.winner()
     if found.scores[rung] == math.inf:
         raise NestoptError(
@@ -91,7 +88,7 @@ def find_step(
     # Next to an unstable step, one rare batch in a longer run may be enough to blow up.
     if found.improves(rung) and not found.improves(rung + 1):
         rung -= 1
-    return Pilot(_step(rung), tuple(sorted(tried)), short)
+    return Pilot(_step(rung), tuple(sorted(tried)), length)
 
 
 @dataclass
@@ -121,20 +118,23 @@ class _Round:
         score = self.scores.get(rung, math.inf)
         return score < self.start and not _same(score, self.start)
 
-    def barely_started(self) -> bool:
-        """Whether the winner gains nothing, or still in proportion to its step."""
-        best = self.winner()
-        if not self.improves(best):
-            return True
-        below = self.scores.get(best - self.spacing, -math.inf)
-        return self.start - self.scores[best] > LINEAR_GAIN * (self.start - below)
+    def gain(self) -> float:
+        return self.start - self.scores[self.winner()]
 
-    def falls_without_bound(self) -> bool:
+    def barely_started(self) -> bool:
+        """Whether the winner's gain is still in proportion to its step."""
+        below = self.scores.get(self.winner() - self.spacing, -math.inf)
+        return self.gain() > LINEAR_GAIN * (self.start - below)
+
+    def require_bounded(self) -> None:
         best = self.winner()
         top, below = self.scores[best], self.scores.get(best - self.spacing, math.inf)
         overflowed = self.scores.get(best + self.spacing, math.inf) == math.inf
-        far = top < -1e20 * max(1, abs(self.start))
-        return far and overflowed and top < 2 * min(below, 0)
+        if top < -1e20 * max(1, abs(self.start)) and overflowed and top < 2 * min(below, 0):
+            raise NestoptError(
+                "The problem looks unbounded below: the larger the step, the further the "
+                f"objective falls, down to {top:.1e}. Add a constraint or a regulariser."
+            )
 
     def _direction(self) -> int:
         low, high, best = min(self.scores), max(self.scores), self.winner()

@@ -52,5 +52,6 @@ def attempt(
         method, halvings = replace(method, step=float(f"{method.step / 2:.1e}")), halvings + 1
         say(f"{label}: a run diverged, so all start again with method.step={method.step:g}.")
         result = runs_of(method)
-    found = {"step": pilot.step, "tried": pilot.tried, "halvings": halvings}
+    lengths = {name: limit for name, limit in vars(pilot.budget).items() if limit is not None}
+    found = {"step": pilot.step, "tried": pilot.tried, "budget": lengths, "halvings": halvings}
     return Attempt(name, method, result, found)

@@ -22,6 +22,7 @@ from nestopt.errors import NestoptError
 from nestopt.files import sha256
 
 RETURNS, LABELLED = ("returns",), ("features", "labels")
+_READERS: dict[tuple[str, ...], Any] = {RETURNS: read_returns, LABELLED: read_labelled}
 
 
 @dataclass
@@ -99,7 +100,7 @@ def _built(name: str, build: Callable[[], Any]) -> Problem:
 
 
 def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:
-    reader = {RETURNS: read_returns, LABELLED: read_labelled}.get(arrays)
+    reader = _READERS.get(arrays)
     takes = inspect.signature(reader).parameters if reader else ["path"] if arrays else []
     for option in given:
         if option not in takes:
