@@ -1,30 +1,28 @@
 """How the readers' time and peak memory grow when a file grows tenfold.
 
-Run `python benchmarks/readers.py`. With NESTOPT_MIRROR set, the small table is the daily
-49-industry file; without it, a generated table of the same shape.
+With NESTOPT_MIRROR set, the small table is the daily 49-industry file; without it, a generated
+table of the same shape.
 """
 
 import os
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from benchmarks.common import peak_bytes, rounded, timed
+from nestopt.analysis.tables import Table
 from nestopt.data.readers.labelled import read_labelled
 from nestopt.data.readers.returns import read_returns
 from nestopt.data.readers.unpack import read_bytes
 
 GROWTH = 10
-REPEATS = 3
 INDUSTRY_49 = "french/49_Industry_Portfolios_Daily.zip"
 
 
-def measure() -> list[dict[str, Any]]:
+def measure() -> Table:
     """One row per format, with the large file's cost over the small one's."""
     origin, table = _returns_lines()
     cases: dict[str, tuple[list[str], Callable[[Path], object]]] = {
@@ -37,16 +35,8 @@ def measure() -> list[dict[str, Any]]:
             small, large = (
                 _cost(read, _write(Path(folder) / "data", lines, copies)) for copies in (1, GROWTH)
             )
-            rows.append(
-                {
-                    "case": case,
-                    "time_ratio": large["seconds"] / small["seconds"],
-                    "memory_ratio": large["peak_mb"] / small["peak_mb"],
-                    **{f"small_{key}": value for key, value in small.items()},
-                    **{f"large_{key}": value for key, value in large.items()},
-                }
-            )
-    return rows
+            rows.append([case, *map(rounded, [*small, *(large / small)[1:]])])
+    return Table(["File", "MB", "Seconds", "Peak MB", "Time at 10 ×", "Memory at 10 ×"], rows)
 
 
 def _returns_lines() -> tuple[str, list[str]]:
@@ -77,20 +67,8 @@ def _write(path: Path, lines: list[str], copies: int) -> Path:
     return path
 
 
-def _cost(read: Callable[[Path], object], path: Path) -> dict[str, float]:
-    seconds = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        read(path)
-        seconds.append(time.process_time() - start)
+def _cost(read: Callable[[Path], object], path: Path) -> np.ndarray:
+    """The file's megabytes, the seconds to read it, and the peak megabytes."""
+    seconds, _ = timed(lambda: read(path))
     # Tracing slows the reader, so memory gets a run of its own.
-    tracemalloc.start()
-    read(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return {"file_mb": path.stat().st_size / 1e6, "seconds": min(seconds), "peak_mb": peak / 1e6}
-
-
-if __name__ == "__main__":
-    for result in measure():
-        print(result.pop("case"), *(f"{key}={value:.2f}" for key, value in result.items()))
+    return np.array([path.stat().st_size / 1e6, seconds, peak_bytes(lambda: read(path)) / 1e6])

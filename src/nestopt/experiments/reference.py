@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from nestopt.analysis.passages import refreshed
+from nestopt.analysis.write_up import refreshed
 from nestopt.errors import NestoptError
 from nestopt.files import write_text
 from nestopt.provenance.publish import publish

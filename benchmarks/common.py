@@ -1,0 +1,50 @@
+"""The workflow's data sets, and a clock."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from nestopt.data.fetch import fetch
+from nestopt.data.prepare import prepare
+from nestopt.data.prepared import Prepared
+from nestopt.experiments.job import STORE
+from nestopt.grades import STAND_INS
+
+
+@cache
+def dataset(name: str) -> Prepared:
+    config = yaml.safe_load(Path(f"config/dataset/{name}.yaml").read_text())
+    source = config["source"] and Path(f"config/source/{config['source']}.yaml").read_text()
+    return prepare(config, source and fetch(yaml.safe_load(source), STORE), STORE)
+
+
+def titled(name: str) -> str:
+    grade = dataset(name).grade
+    return f"{name} ({grade})" if grade in STAND_INS else name
+
+
+def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
+    """The least CPU time of a few repeats, and the result."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return min(seconds), result
+
+
+def peak_bytes(work: Callable[[], Any]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def rounded(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,g}"

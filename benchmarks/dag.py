@@ -1,0 +1,32 @@
+"""Where the last default run of the workflow spent its CPU time, from its jobs' logs."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from nestopt.analysis.tables import Table
+from nestopt.experiments.plan import Options, load_plan
+
+USAGE = re.compile(r"^(\S+): ([\d.]+) CPU s, of which ([\d.]+) s to start; peak (\d+) MB$", re.M)
+
+
+def measure() -> Table:
+    logs = [*Path("results/logs").rglob("*.log"), *Path("results/default").rglob("*.log")]
+    used = {line[0]: line[1:] for log in logs for line in USAGE.findall(log.read_text())}
+    stages = defaultdict(list)
+    for output, job in load_plan(Options()).jobs.items():
+        if output not in used:
+            raise SystemExit(f"There is no log for {output}. Run `make` first.")
+        maml = ", MAML" if "/smvr_fig4/" in output else ""
+        stages[job.stage + maml].append([float(number) for number in used[output]])
+    stages["all"] = [job for jobs in stages.values() for job in jobs]
+    total, rows = sum(job[0] for job in stages["all"]), []
+    for stage, jobs in stages.items():
+        seconds, start_up, peak = np.transpose(jobs)
+        shares = f"{seconds.sum() / total:.0%}", f"{start_up.sum() / seconds.sum():.0%}"
+        largest = f"{seconds.max():.0f}", f"{peak.max():.0f}"
+        rows.append([stage, len(jobs), f"{seconds.sum():.0f}", *shares, *largest])
+    header = ["Stage", "Jobs", "CPU s", "Share", "Of which start-up", "Longest job, s", "Peak MB"]
+    return Table(header, rows)

@@ -1,0 +1,58 @@
+"""The passages of the README and the docs that are written from the published reference."""
+
+from pathlib import Path
+
+from nestopt.analysis import verdicts as judged
+from nestopt.analysis.claims import PAPERS
+from nestopt.analysis.tables import markdown_text
+from nestopt.files import read_json
+from nestopt.passages import replaced
+
+
+def refreshed(page: str, reference: Path) -> str:
+    """The page, with each passage between its two marks written anew."""
+    verdicts = read_json(reference / "verdicts.json")
+    groups = judged.grouped(verdicts)
+    passages = {
+        "count": "".join(
+            f"- {name}, {len(group)} claims: {judged.count(group)}.\n"
+            for name, group in groups.items()
+        ),
+        "deviations": _deviations(reference),
+        "bounds": _claims(
+            [v for v in verdicts if v["theory"] and v["verdict"] != judged.REPRODUCED]
+        ),
+    }
+    for paper in PAPERS:
+        passages[paper] = _claims([v for v in verdicts if v["paper"] == paper and not v["theory"]])
+    return replaced(page, passages)
+
+
+def _claims(verdicts: list[judged.Verdict]) -> str:
+    paragraphs = []
+    for each in verdicts:
+        details = {
+            "Evidence": each["evidence"],
+            "Judged again by": judged.alternatives_text(each),
+            "Likely reason": each["reason"],
+        }
+        lines = [f"**{each['id']}: {judged.flagged(each)}.** {markdown_text(each['claim'])}\n"]
+        lines += [f"- {name}: {markdown_text(text)}" for name, text in details.items() if text]
+        paragraphs.append("\n".join(lines) + "\n")
+    return "\n".join(paragraphs)
+
+
+def _deviations(reference: Path) -> str:
+    sections = []
+    for caption in map(read_json, sorted(reference.glob("*/*.caption.json"))):
+        points = [f"Reduced scale: {caption['reduced']}"] if caption["reduced"] else []
+        points += caption["deviations"]
+        points += [
+            f"{data['name']} is graded {data['grade']}. {' '.join(data['notes'])}"
+            for data in caption["data"]
+            if data["grade"] != "pinned"
+        ]
+        if points:
+            listed = "".join(f"- {markdown_text(point)}\n" for point in points)
+            sections.append(f"### {caption['name']}\n\n{listed}")
+    return "\n".join(sections)
