@@ -57,7 +57,7 @@ def file_for(arrays: tuple[str, ...]) -> str:
         RETURNS: "a table of returns",
         LABELLED: "LIBSVM text or a table with labels",
     }
-    return known.get(arrays, f"an npz file with the arrays {', '.join(arrays)}")
+    return known.get(arrays, f"an npz file that holds {', '.join(arrays)}")
 
 
 def load(request: Request) -> Instance:
@@ -91,7 +91,9 @@ def _built(name: str, build: Callable[[], Any]) -> Problem:
         except np.linalg.LinAlgError:
             raise overflow from None
         if not isinstance(problem, Problem):
-            raise NestoptError(f"{name} gave a {type(problem).__name__}. Return a nestopt.Problem.")
+            raise NestoptError(
+                f"{name} returned {type(problem).__name__}. Return a nestopt.Problem."
+            )
         if not all(
             np.isfinite(part).all() for part in problem.smooth(problem.first_iterate()[None])
         ):

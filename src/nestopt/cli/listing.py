@@ -11,6 +11,7 @@ from nestopt.cli.inputs import arrays_of, file_for
 from nestopt.cli.keys import columns
 from nestopt.cli.template import template
 from nestopt.cli.terminal import aligned, show
+from nestopt.core.problem import Problem
 from nestopt.errors import unknown
 from nestopt.testing import examples
 
@@ -42,8 +43,14 @@ def _problems() -> str:
     return f"Problems\n{columns(rows, 20)}"
 
 
+def _instances() -> dict[str, Problem]:
+    # MAML needs JAX to be built. Like mean-deviation, it has over two levels and no stream.
+    known = examples() | {"maml": examples()["mean_deviation"]}
+    return {name: known[name] for name in catalog.PROBLEMS}
+
+
 def _methods() -> str:
-    suited = {name: examples()[name] for name in catalog.PROBLEMS if name in examples()}
+    suited = _instances()
     rows = [["Methods", *suited]]
     for name in catalog.METHODS:
         method = catalog.load("method", name)()
@@ -70,8 +77,11 @@ def _details(name: str) -> str:
     ]
     parts = [inspect.getdoc(target) or name, "\n".join(["Options and defaults:", *defaults])]
     if is_method:
-        lacks = {n: target().missing(p) for n, p in examples().items() if n in catalog.PROBLEMS}
-        verdicts = {n: f"no: it needs {lack}" if lack else "yes" for n, lack in lacks.items()}
+        lacks = {n: target().missing(p) for n, p in _instances().items()}
+        verdicts = {
+            n: f"no: it needs {lack.split(', and')[0]}" if lack else "yes"
+            for n, lack in lacks.items()
+        }
         parts.append(f"Suits:\n{columns(verdicts, 20)}")
     else:
         parts.append(f"Reads {file_for(arrays_of(target))}.")

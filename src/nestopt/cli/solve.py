@@ -23,6 +23,7 @@ from nestopt.files import read_json, write_json, write_text
 VERSION = 1
 FILES = ("result.json", "weights.csv", "trace.csv", "convergence.png")
 WEIGHTS_SHOWN = 10
+ROUNDING = 1e-12
 
 
 def run(arguments: Namespace) -> int:
@@ -135,9 +136,13 @@ def _plot(path: Path, done: Attempt, title: str) -> None:
 def _warn(result: Result) -> None:
     if diverged := result.diverged.sum():
         say(f"Warning: {diverged} of {len(result.status)} runs diverged. Use a smaller step.")
-    start, end = result.trace.metrics["objective"][result.best, 0], result.objective[result.best]
-    if end > start and not math.isclose(end, start, rel_tol=1e-9):
-        say(f"Warning: the objective rose from {start:.6g} to {end:.6g}. Use a smaller step.")
+    first = {name: values[result.best, 0] for name, values in result.trace.metrics.items()}
+    start, end = first["objective"], result.objective[result.best]
+    if end > start - ROUNDING * abs(start) and first["gradient_mapping"] > ROUNDING:
+        say(
+            f"Warning: the objective did not fall, but went from {start:.6g} to {end:.6g}. "
+            "Try another step or a larger budget."
+        )
 
 
 def _summary(content: dict[str, Any], columns: Sequence[str] | None) -> str:

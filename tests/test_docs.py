@@ -1,0 +1,52 @@
+"""The manual's examples.
+
+A page's `python` blocks run in order, as one script in an empty folder. On the pages in
+WITH_COMMANDS, the `sh` blocks then run there too, and a block whose first line names a file, such
+as `# my_method.py`, is saved for them.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_COMMANDS = ("commands.md", "extending.md")
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"# ([\w/]+\.(?:py|yaml))\n")
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def run(command, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "MPLBACKEND": "agg"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, f"{command[-1]}\n{done.stdout[-2000:]}\n{done.stderr[-4000:]}"
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "python" in dict(blocks(page))], ids=lambda page: page.name
+)
+def test_the_examples_run(page, tmp_path):
+    script = "\n".join(code for language, code in blocks(page) if language == "python")
+    (tmp_path / "examples.py").write_text(script, encoding="utf-8")
+    run([sys.executable, "examples.py"], tmp_path)
+    for language, code in blocks(page) if page.name in WITH_COMMANDS else ():
+        if named := FILE_NAME.match(code):
+            (tmp_path / named[1]).write_text(code, encoding="utf-8")
+        elif language == "sh":
+            run(["sh", "-ec", code], tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
