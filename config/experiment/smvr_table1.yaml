@@ -5,10 +5,11 @@ caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
   and otherwise the gap. A control is not in the paper and has no verdict.
+  The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - The schedules of A-TSCGD, NLASG, SCSC and SSD are recalled, and their constants are ours.
   - The paper gives L₁ only as O(K L_F). We take L₁ = L_F = 1.
-  - Lemma 1's constants 16 and 64 are replaced by 1. For the convex case we add a ridge of ε / D², since the paper gives no reduction.
+  - Lemma 1's constants 16 and 64 are replaced by 1, except in a control. For the convex case we add a ridge of ε / D², since the paper gives no reduction.
   - Nested-SPIDER runs with batches 512 times smaller than in its Lemma 4.3, for a quarter of the steps.
   - The PL row runs on a strongly convex problem. The dependence on μ and K is not measured.
 
@@ -25,6 +26,7 @@ published:
   smvr_np: {method: SMVR-NP, case: smooth, bound: "O(1/ε³)", batch: *one, note: Theorem 2}
   stagewise_convex: {method: Stage-wise SMVR, case: convex, bound: "O(1/ε²)", batch: *one, note: "Theorem 4, with 1 for 16 and 64; ridge ours"}
   stagewise_pl: {method: Stage-wise SMVR, case: PL, bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with 1 for 16 and 64"}
+  stagewise_pl_control: {method: Stage-wise SMVR, case: "control: PL, stated constants", bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with L₁ = L_F"}
 
 measurements:
   rates:
@@ -70,13 +72,15 @@ measurements:
           precisions: [0.006, 0.003, 0.0015] # ridges well inside the problem's range of curvatures
           runs: 16
           bounds: {precision: 2}
-        stagewise_pl:
+        stagewise_pl: &pl
           schedule: smvr_theorem_3
           options: {factors: [1, 1]}
           problem: *bowl
           quantity: gap
           precisions: [0.016, 0.004, 0.001, 0.00025]
           bounds: {precision: 1}
+        # Its targets are above the first gap, but the gaps that it reaches are far below them.
+        stagewise_pl_control: {<<: *pl, options: {}, precisions: [2, 0.5, 0.125, 0.03125], runs: 16}
 
 scales:
   smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}

@@ -7,6 +7,7 @@ caption: >-
   and otherwise the gap. A contraction is the factor by which a stage shrinks the gap. The convex
   row is fitted by its cost per stage, which leaves out the bound's factor log(1/ε). A control is
   not in the paper and has no verdict.
+  The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - SMVR-FS starts from one sweep, on which the paper is silent, with η = 1 / (L_F √n) and β = 1 / n. A control starts from empty tables, as the figures do.
   - The PL row runs on a strongly convex problem with κ ≥ √n, since the bound has no term in n. A control has κ < √n. The paper states no contraction; we ask for the 1/2 of its Lemma 1.
@@ -14,12 +15,12 @@ deviations:
   - Nested-SPIDER runs with batches 72 times smaller than in its Theorem 4.5, and at precisions coarser than that theorem's condition √N ≤ ℓ_F / (2 m ε).
 
 published:
-  nested_spider: {method: Nested-SPIDER, case: smooth, bound: "O(√n/ε²)", batch: "O(√n)", note: "Theorem 4.5, with batches / 72"}
+  nested_spider: {method: Nested-SPIDER, case: smooth, bound: "O(√n/ε²)", batch: "O(√n)", note: "Theorem 4.5, with batches / 72, at a coarser ε than it assumes"}
   smvr_fs: {method: SMVR-FS, case: smooth, bound: "O(√n/ε²)", batch: &one O(1), note: "Theorem 5, constants and first sweep ours"}
   smvr_fs_control: {method: SMVR-FS, case: "control: no sweep", bound: "O(√n/ε²)", batch: *one, note: "Theorem 5, constants ours, from empty tables"}
   stagewise_convex: {method: Stage-wise SMVR-FS, case: convex, bound: "O(√n/ε log(1/ε))", batch: *one, note: "Theorem 7, constants, ridge and first sweep ours"}
-  stagewise_pl: {method: Stage-wise SMVR-FS, case: PL, bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants and first sweep ours; κ ≥ √n"}
-  stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "control: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants and first sweep ours"}
+  stagewise_pl: {method: Stage-wise SMVR-FS, case: PL, bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants, first sweep and the 1/2 ours; κ ≥ √n"}
+  stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "control: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants, first sweep and the 1/2 ours"}
 
 measurements:
   rates:

@@ -4,7 +4,8 @@ title: Convergence rates of two-level methods
 caption: >-
   Each published rate beside a measured one, with a 95% bootstrap interval over runs. A rate of
   1/T to the power a is a cost of 1/ε to the power 1/a, and 1/a is what is fitted, so less is faster.
-  A contraction is the factor by which an epoch shrinks the gap. G is the gradient mapping.
+  A contraction is the factor by which an epoch shrinks the gap; Corollary 1's 2/3 is asked of
+  all four linear methods. G is the gradient mapping.
   Costs are oracle calls.
 deviations:
   - The table does not say what converges. We measure the squared distance to the minimiser for sublinear strongly convex rates, the gap for linear ones, and the squared gradient mapping otherwise.

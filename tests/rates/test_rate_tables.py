@@ -7,6 +7,7 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -64,6 +65,20 @@ def test_the_same_costs_with_a_crippled_step_give_a_worse_exponent(monkeypatch):
     assert exponent(schedule="crippled") > 10
 
 
+def test_smvrs_slow_rate_is_that_of_its_linearised_recursion():
+    """Near the minimiser, the variance of the gradient is proportional to β μη / (β + μη)."""
+    settings = experiment("smvr_table1")["measurements"]["rates"]["settings"]
+    (fit,) = measure(settings | {"rows": {"smvr": settings["rows"]["smvr"]}})["rows"]["smvr"][
+        "fits"
+    ]
+    steps = np.array(settings["rows"]["smvr"]["steps"])
+    t = 20**1.5 + np.arange(steps[-1])
+    pull, momentum = 0.145 * t ** (-1 / 3), 10 * t ** (-2 / 3)  # the Hessian is about 0.145 I
+    norms = np.cumsum(np.sqrt(momentum * pull / (momentum + pull)))[steps - 1] / steps
+    predicted = -1 / np.polyfit(np.log(steps), np.log(norms), 1)[0]
+    assert fit["estimate"] == pytest.approx(predicted, rel=0.15)
+
+
 def test_a_measurement_repeats_exactly():
     assert measure({"rows": {"row": ROW}}) == measure({"rows": {"row": ROW}})
 
@@ -115,7 +130,7 @@ def test_the_latex_is_plain_and_balanced(name):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_and_fits_the_line(tmp_path):
-    tables = [f"\\noindent{{{rate_table(*toy(name)).latex()}}}\n" for name in CELLS]
+    tables = [rf"\begin{{table}}{rate_table(*toy(name)).latex()}\end{{table}}" for name in CELLS]
     start = r"\documentclass{article}\usepackage{booktabs}\setlength{\textwidth}{14cm}"
     document = [start, r"\begin{document}", *tables, r"\end{document}"]
     (tmp_path / "tables.tex").write_text("\n".join(document))

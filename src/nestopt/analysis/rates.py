@@ -134,7 +134,7 @@ def _draw_fit(
     sheet.draw(axes, panel, "fit", FITTED, x, fitted, fitted, fitted, linewidth=0.7)
     sheet.draw(axes, panel, "bound", BOUND, x, bound, bound, bound)
 
-    cost = f"{row['unit']} " + ("per e-fold" if row["linear"] else "to a common ε")
+    cost = row["unit"] + (" per e-fold" if row["linear"] else "\nto a common ε")
     xlabel, ylabel = {
         "precision": (row["unit"], row["quantity"]),
         "contraction": ("period", "relative gap"),
