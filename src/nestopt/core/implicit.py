@@ -35,7 +35,7 @@ class Implicit:
     shape: tuple[int, int]
 
     ndim = 2
-    __array_ufunc__ = None  # NumPy then leaves `array * implicit` to this class
+    __array_priority__ = 1.0  # NumPy then leaves `array * implicit` to this class
 
     def pullback(self, cotangent: Array) -> Array:
         return self._total(lambda term: term.pullback(cotangent))

@@ -108,12 +108,8 @@ def pool_functions(network: Network, inner_step: float, dtype: str) -> PoolFunct
 def _patches(hidden: Array) -> Array:
     """The 3 × 3 patches at stride 2. On a CPU, patches times a matrix beat XLA's convolution."""
     side = hidden.shape[1]
-    padding = (side % 2, 1)  # what TensorFlow calls SAME
+    padding, span = (side % 2, 1), side - 1 + side % 2  # what TensorFlow calls SAME
     padded = jnp.pad(hidden, [(0, 0), padding, padding, (0, 0)])
-    return jnp.concatenate(
-        [
-            jax.lax.slice_in_dim(jax.lax.slice_in_dim(padded, i, i + side, 2, 1), j, j + side, 2, 2)
-            for i, j in np.ndindex(3, 3)
-        ],
-        axis=3,
-    )
+    rows = [jax.lax.slice_in_dim(padded, i, i + span, 2, axis=1) for i in range(3)]
+    taps = [jax.lax.slice_in_dim(row, j, j + span, 2, axis=2) for row in rows for j in range(3)]
+    return jnp.concatenate(taps, axis=3)

@@ -25,7 +25,7 @@ from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks
 class PoolOracle(Oracle):
     """Every `pool_steps` steps each run gets new tasks, and forgets what it knew of the old ones.
 
-    Within a step, all inner levels share their support sets. A sample is one image drawn.
+    Within a step, all inner levels share their support sets. A sample is one set of one task.
     """
 
     def __init__(
@@ -39,9 +39,9 @@ class PoolOracle(Oracle):
     ) -> None:
         super().__init__(problem, seeds, limit, xp)
         self.tasks, self.pool_steps = tasks, pool_steps
-        self.images_per_set = tasks.pool * tasks.ways * tasks.shots
         self._task_generators = generators(seeds, 3)
         self._drawn: dict[tuple[int, int], Sample] = {}
+        self._pools: list[np.ndarray] = []
         self._first: Estimator | None = None
 
     def follow(self, method: Method, state: State) -> Iterator[Steps]:
@@ -51,9 +51,11 @@ class PoolOracle(Oracle):
             yield replace(steps, recipe=partial(self._recipe, steps.recipe))
 
     def horizon(self, samples_per_step: int, calls_per_step: int) -> int:
-        return super().horizon(2 * self._batch * self.images_per_set, calls_per_step)
+        return super().horizon(2 * self._batch * self.tasks.pool, calls_per_step)
 
     def draw(self, i: int, size: int) -> Sample:
+        if not self._pools:  # a draw before the first step
+            raise _unsuited()
         half, size = QUERY if i == self.last else SUPPORT, min(size, self.tasks.sets)
         if (half, size) not in self._drawn:
             if size == self.tasks.sets:
@@ -67,7 +69,7 @@ class PoolOracle(Oracle):
                 for column in indices.T
             ]
             self._drawn[half, size] = Sample(size, batch, indices)
-            self.samples += size * self.images_per_set
+            self.samples += size * self.tasks.pool
         return self._drawn[half, size]
 
     def table(self, i: int, at: Array, *, fill: bool) -> Any:
