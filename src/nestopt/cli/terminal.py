@@ -1,5 +1,6 @@
 """What the commands show. Results go to standard output, and all else to standard error."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,7 +27,10 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
     from tqdm import tqdm
 
     form = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(desc=title, total=1.0, bar_format=form, leave=False, disable=None) as bar:
+    # Left to itself, tqdm draws nothing on a terminal that reports no size, as in a container.
+    size = shutil.get_terminal_size()
+    look = {"bar_format": form, "ncols": size.columns - 1, "nrows": size.lines, "leave": False}
+    with tqdm(desc=title, total=1.0, disable=None, **look) as bar:
         yield lambda share: bar.update(max(min(share, 1.0) - bar.n, 0))
 
 
