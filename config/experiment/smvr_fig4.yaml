@@ -21,11 +21,11 @@ deviations:
     option. No candidate switches its trackers off; SGD and Adam show that case.
 reduced: >-
   one dense layer of 32 units on 14 × 14 images in place of four convolutions of 64 filters;
-  300 steps on 4 tasks at a time; 5 runs.
+  250 steps on 4 tasks at a time; 5 runs.
 
 problem: {name: maml}
 protocol: {name: maml, tasks: 48}
-budget: {samples: 2400}  # 300 steps, each on a support and a query set of 4 tasks
+budget: {samples: 2000}  # 250 steps, each on a support and a query set of 4 tasks
 runs: 5
 tuning_runs: 1
 records: 10
@@ -55,12 +55,12 @@ scales:
   default:
     curves:
       smvr: &smvr {grid: {step: &plain [0.01, 0.03, 0.1, 0.3], momentum: [0.3, 0.7]}}
-      smvr_np: {grid: {step: [0.3, 1.0, 3.0, 10.0], momentum: [13.0, 31.0]}}
+      smvr_np: {grid: {step: [0.3, 1.0, 3.0, 10.0], momentum: [12.0, 28.0]}}
       smvr_fs: &fs {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [3.0, 7.0]}}
       smvr_adam: &smvr_adam {grid: {step: &adam [0.001, 0.003, 0.01, 0.03], momentum: [0.3, 0.7]}}
       a_tscgd: {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [5.0, 15.0]}}
-      nlasg: {grid: {step: &nlasg [1.0e-4, 1.0e-3, 0.01, 0.1], momentum: [5.0, 12.0]}}
-      scsc: {grid: {step: [0.1, 0.3, 1.0, 3.0], momentum: [5.0, 12.0]}}
+      nlasg: {grid: {step: &nlasg [1.0e-5, 1.0e-4, 1.0e-3, 1.0e-2], momentum: [5.0, 11.0]}}
+      scsc: {grid: {step: [0.1, 0.3, 1.0, 3.0], momentum: [5.0, 11.0]}}
       nested_spider: &spider {grid: {step: *plain, precision: [10.0, 100.0]}}
       sgd: &sgd {grid: {step: *plain, decay: [0.0, 0.25]}}
       adam: &plain_adam {grid: {step: *adam, momentum: [0.1, 0.5]}}
@@ -85,7 +85,9 @@ scales:
       sgd: *sgd
       adam: *plain_adam
   smoke:
-    reduced: ${scale.reduced}
+    reduced: a smoke test of 6 steps, with one shot in every panel. Its numbers mean nothing.
+    panels:
+      5-shot: {problem: {shots: 1}}  # which spares each job a second compilation
     protocol: {tasks: 4}
     budget: {samples: 48}
     runs: ${scale.runs}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
+from operator import itemgetter
 from types import ModuleType
 from typing import Any, Self
 
@@ -90,8 +91,7 @@ class _Compiled:
         y, *others = (np.asarray(each, self.dtype) for each in (y, *vectors))
         if y.shape[1] < WIDE:
             return np.asarray(self._all(y, batch, *others))
-        leaves, structure = jax.tree.flatten(batch)
-        batches = (structure.unflatten([part[run] for part in leaves]) for run in range(len(y)))
+        batches = (jax.tree.map(itemgetter(run), batch) for run in range(len(y)))
         results = [np.asarray(self._one(*each)) for each in zip(y, batches, *others, strict=True)]
         return results[0][None] if len(results) == 1 else np.stack(results)
 

@@ -192,7 +192,7 @@ def test_the_curves_are_different_algorithms():
 def test_a_run_does_not_depend_on_the_others_and_samples_are_sets():
     problem, method, budget = maml(IMAGES, **TINY), load("method", "smvr_fs")(0.02), Budget(steps=6)
     together = solve(problem, method, budget, seed=[1, 2], records=1)
-    alone = solve(problem, method, budget, seed=[2], records=1)
+    alone = solve(problem, method, budget, seed=[2], records=1, engine="compiled")
     np.testing.assert_allclose(alone.x[0], together.x[1], atol=1e-12)
     assert alone.samples[0] == 6 * POOL * 2
 

@@ -58,7 +58,8 @@ class Tasks:
         for _ in range(self.pool):
             for character in generator.choice(self.characters, self.ways, replace=False):
                 order = generator.permutation(self.images.shape[1])[: 2 * self.sets]
-                drawn.append(np.rot90(self.images[character, order], generator.integers(4), (1, 2)))
+                turns = int(generator.integers(4))
+                drawn.append(np.rot90(self.images[character, order], turns, (1, 2)))
         ink, block = np.array(drawn, np.float32), self.images.shape[2] // self.side
         shrunk = sum(ink[..., i::block, j::block] for i, j in np.ndindex(block, block))
         shape = (self.pool, self.ways, 2, self.sets, self.side, self.side)
