@@ -42,6 +42,7 @@ class Study:
         curvatures: Those of `bowl`, for the exponent in κ.
         per_stage: Divide the cost by the number of stages, which is the bound's log(1/ε).
         unit: Count `samples` or oracle `calls`.
+        records: The iterates graded in each stage. Those between them are interpolated.
     """
 
     problem: dict[str, Any]
@@ -59,6 +60,7 @@ class Study:
     per_stage: bool = False
     unit: str = "samples"
     runs: int = 32
+    records: int = 128
 
     @classmethod
     def of(cls, row: str, settings: dict[str, Any]) -> "Study":
@@ -75,10 +77,18 @@ class Study:
         return study
 
     def toy(self, runs: int) -> "Study":
-        """A few runs on the first two points of each grid."""
-        lists = ("steps", "horizons", "precisions", "sizes", "curvatures")
-        shortened = {name: getattr(self, name)[:2] for name in lists}
-        return replace(self, runs=runs, periods=min(self.periods, 2), **shortened)
+        """A few short runs on two points of each grid."""
+        return replace(
+            self,
+            runs=runs,
+            records=8,
+            steps=[steps // 8 for steps in self.steps[:2]],
+            horizons=[steps // 8 for steps in self.horizons[:2]],
+            precisions=[4 * precision for precision in self.precisions[:2]],
+            periods=min(self.periods, 2),
+            sizes=self.sizes[:2],
+            curvatures=self.curvatures[:2],
+        )
 
 
 def measure(settings: dict[str, Any]) -> dict[str, Any]:
@@ -130,7 +140,14 @@ def _row(row: str, study: Study) -> dict[str, Any]:
 def _curve(study: Study, problem: Instance, seeds: list[int]) -> Observed:
     known = vars(baselines) | vars(theorems)
     schedule = partial(named_schedule, known, study.schedule, problem.constants, **study.options)
-    read = partial(observe, problem, quantity=study.quantity, unit=study.unit, seeds=seeds)
+    read = partial(
+        observe,
+        problem,
+        quantity=study.quantity,
+        unit=study.unit,
+        seeds=seeds,
+        records=study.records,
+    )
 
     def output(first: int, last: int) -> Window:
         return first if study.output == "random" else last, last

@@ -42,13 +42,14 @@ def observe(
     quantity: str,
     unit: str,
     seeds: Sequence[int],
+    records: int,
 ) -> Observed:
     """Average the quantity over each window, which is its expectation over a random output.
 
     Drawing one iterate would do too, but the rare early draws carry most of the mean.
     """
     steps = max(last for _, last in windows)
-    marks = _marks(windows)
+    marks = _marks(windows, records)
     result = solve(
         instance.problem,
         method,
@@ -70,7 +71,7 @@ def observe(
 def shares(marks: np.ndarray, window: Window, method: Method) -> np.ndarray:
     """Each record's weight in a window's mean, with the iterates between them interpolated."""
     steps = np.arange(window[0], window[1] + 1)
-    chances = np.ones(len(steps))
+    chances: np.ndarray = np.ones(len(steps))
     if isinstance(method, NestedSpider) and method.epoch:  # its output is weighted by ε_k
         chances = (steps // method.epoch + 1.0) ** -method.decay
     place = np.interp(steps, marks, np.arange(len(marks)))
@@ -80,12 +81,12 @@ def shares(marks: np.ndarray, window: Window, method: Method) -> np.ndarray:
     return weights[:-1] / chances.sum()
 
 
-def _marks(windows: Sequence[Window]) -> np.ndarray:
+def _marks(windows: Sequence[Window], records: int) -> np.ndarray:
     """Steps to record: dense where a window starts, since the precision changes fastest there."""
     marks = [np.array([0, *np.ravel(windows)])]
     for first, last in dict(sorted(windows)).items():
-        marks.append(first + np.geomspace(1, last - first + 1, 96) - 1)
-        marks.append(np.linspace(first, last, 32))
+        marks.append(first + np.geomspace(1, last - first + 1, records - records // 4) - 1)
+        marks.append(np.linspace(first, last, records // 4))
     return np.unique(np.concatenate(marks).round().astype(int))
 
 
