@@ -11,6 +11,10 @@ deviations:
     Each task of a pool has its own trackers, which restart when a new pool is drawn every 4 steps.
     The inner steps share their support set. docs/maml.md has the equations.
   - >-
+    The default network and the inner step (0.03) were chosen on validation characters, as a setting
+    in which the trackers learn. The shared support set hurts NLASG, whose theory needs independent
+    draws.
+  - >-
     Jacobian estimates follow the paper's recursions exactly, as sums of Hessian-vector products,
     but are not projected.
   - >-
@@ -20,8 +24,8 @@ deviations:
     Every method is tuned on validation characters, over four steps by two values of one more
     option. No candidate switches its trackers off; SGD and Adam show that case.
 reduced: >-
-  one dense layer of 32 units on 14 × 14 images in place of four convolutions of 64 filters;
-  250 steps on 4 tasks at a time; 5 runs.
+  one dense layer of 32 units on 14 × 14 images, not the 4 × 64 conv net; 250 steps of 4 tasks;
+  5 runs.
 
 problem: {name: maml}
 protocol: {name: maml, tasks: 48}
@@ -50,18 +54,18 @@ curves:
   adam: {label: MAML with Adam}
 
 # The grids belong to the scales, because several methods divide their options by a power of the
-# number of steps. The momenta put about 0.3 or 0.7 of a tracker's weight on the new sample.
+# number of steps. Most momenta put about 0.3 or 0.7 of a tracker's weight on the new sample.
 scales:
   default:
     curves:
       smvr: &smvr {grid: {step: &plain [0.01, 0.03, 0.1, 0.3], momentum: [0.3, 0.7]}}
-      smvr_np: {grid: {step: [0.3, 1.0, 3.0, 10.0], momentum: [12.0, 28.0]}}
+      smvr_np: {grid: {step: [1.0, 3.0, 10.0, 30.0], momentum: [12.0, 28.0]}}
       smvr_fs: &fs {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [3.0, 7.0]}}
       smvr_adam: &smvr_adam {grid: {step: &adam [0.001, 0.003, 0.01, 0.03], momentum: [0.3, 0.7]}}
       a_tscgd: {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [5.0, 15.0]}}
-      nlasg: {grid: {step: &nlasg [1.0e-5, 1.0e-4, 1.0e-3, 1.0e-2], momentum: [5.0, 11.0]}}
+      nlasg: {grid: {step: &nlasg [1.0e-4, 1.0e-3, 1.0e-2, 0.1], momentum: [5.0, 11.0]}}
       scsc: {grid: {step: [0.1, 0.3, 1.0, 3.0], momentum: [5.0, 11.0]}}
-      nested_spider: &spider {grid: {step: *plain, precision: [10.0, 100.0]}}
+      nested_spider: &spider {grid: {step: [0.003, 0.01, 0.03, 0.1], precision: [10.0, 100.0]}}
       sgd: &sgd {grid: {step: *plain, decay: [0.0, 0.25]}}
       adam: &plain_adam {grid: {step: *adam, momentum: [0.1, 0.5]}}
   full:
