@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from nestopt.data.fetch import fetch
@@ -44,6 +45,11 @@ def peak_bytes(work: Callable[[], Any]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def no_metrics(x: np.ndarray) -> dict[str, np.ndarray]:
+    """For `solve`, where the rival computes none either."""
+    return {"objective": np.zeros(len(x))}
 
 
 def rounded(number: float) -> str:

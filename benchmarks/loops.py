@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import plain
-from benchmarks.common import dataset, rounded, timed, titled
+from benchmarks.common import dataset, no_metrics, rounded, timed, titled
 from nestopt import Budget, catalog, solve
 from nestopt.analysis.tables import Table
 
@@ -34,10 +34,10 @@ CASES = [
     Case("vrsc_pg", "mean_variance", "industry30", 843, 0.01, 120),
     Case("prox_spider", "classification", "mnist", 113, 1.0, 339),
     Case("prox_svrg", "classification", "mnist", 545, 1.0, 72),
-    Case("prox_saga", "classification", "mnist", 545, 1.0, 120),
+    Case("prox_saga", "classification", "mnist", 545, 1.0, 240),
     Case("prox_spider", "classification", "rcv1", 143, 100.0, 429),
     Case("prox_svrg", "classification", "rcv1", 743, 100.0, 84),
-    Case("prox_saga", "classification", "rcv1", 743, 100.0, 140),
+    Case("prox_saga", "classification", "rcv1", 743, 100.0, 280),
 ]
 
 
@@ -54,7 +54,8 @@ def _compare(case: Case) -> list[object]:
     batch = {} if "sarah" in case.method else {"batch": case.batch}
     method = catalog.load("method", case.method)(step=case.step, **batch)
     budget = Budget(steps=case.steps)
-    ours, result = timed(lambda: solve(problem, method, budget, seed=range(RUNS), records=1))
+    how = {"seed": range(RUNS), "records": 1, "metrics": no_metrics, "engine": "compiled"}
+    ours, result = timed(lambda: solve(problem, method, budget, **how))
 
     def loop() -> np.ndarray:
         # The samples of nestopt's first run, drawn ahead so that the loop pays little for them.

@@ -22,7 +22,7 @@ SIGNATURES = {
     "mean_variance": "returns risk l1 form missing",
     "mean_deviation": "returns risk missing",
     "classification": "features labels loss l1 missing",
-    "tilted_erm": "features labels sample_tilt group_tilt missing",
+    "tilted_erm": "features labels sample_tilt group_tilt sampling missing",
     "policy_evaluation": "transitions rewards features discount l1",
     "read_returns": "path missing block sheet encoding decimal first last date_order",
     "read_labelled": "path features label missing block sheet encoding decimal zero_based",

@@ -14,6 +14,9 @@ deviations:
     The problem is not convex, so the gap is to the stationary point that a deterministic solver
     reaches from 0.
   - ProxSARAH's constants are those of its authors' code, which differ from the journal version's.
+  - >-
+    Tuning scores the gap. Scored by the gradient mapping, as it was at first, steps of 10 and 100
+    win by throwing the iterate onto a plateau of the loss, often above its starting value.
 published:
   step: {step: 1.0}
 
@@ -21,7 +24,6 @@ problem: {name: classification}
 protocol: {mapping_step: 1.0}
 budget: {passes: 30}
 records: 30
-score: gradient_mapping
 panels:
   NN loss: {dataset: mnist, problem: {loss: nn}}
   Logistic difference: {dataset: mnist, problem: {loss: logistic_difference}}

@@ -15,8 +15,10 @@ deviations:
     The loss is logistic and the groups are the classes. HIV-1 is one-hot; the other sets are scaled
     to [-1, 1] and given an intercept.
   - >-
-    Rows are drawn uniformly. The three outer levels are known maps, which all methods evaluate
-    exactly.
+    Half of each batch comes from each class. Uniform draws (problem.sampling=uniform) were tried
+    first and given up: a fifth of their batches miss the rare class, its tracked mean falls to the
+    floor, and many runs of A-TSCGD, NLASG and SMVR-NP never recover.
+  - The three outer levels are known maps, which all methods evaluate exactly.
   - The start (0), the batch size (32) and the budget (100,000 samples) are ours.
   - Tuning is as in smvr/fig1, on the training loss of other splits.
 

@@ -1,2 +1,3 @@
-# For a cluster: MAML at the paper's size, and one job per method and panel.
-split: true
+# For a cluster. Only MAML differs from the default scale, by its own config.
+runs: 20
+tuning_runs: 3

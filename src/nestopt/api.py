@@ -79,6 +79,7 @@ def tilted_erm(
     *,
     sample_tilt: float = -2.0,
     group_tilt: float = 10.0,
+    sampling: str = "by_class",
     missing: str | None = None,
 ) -> Problem:
     """Minimise the logistic loss, tilted within each class and then between the classes.
@@ -88,10 +89,12 @@ def tilted_erm(
     Args:
         sample_tilt: Below 0 it discounts outliers.
         group_tilt: Above 0 it favours the class that fares worse.
+        sampling: `by_class` fills half of a batch from each class; `uniform` draws all rows alike.
     """
     data = _with_warnings(labelled_from(features, labels, missing=missing), depth=1)
     build = catalog.load("problem", "tilted_erm")
-    return build(data.features, data.labels, sample_tilt=sample_tilt, group_tilt=group_tilt)
+    options = {"sample_tilt": sample_tilt, "group_tilt": group_tilt, "sampling": sampling}
+    return build(data.features, data.labels, **options)
 
 
 def policy_evaluation(

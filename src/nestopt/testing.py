@@ -61,7 +61,7 @@ def examples() -> dict[str, Problem]:
             transitions, rng.random((12, 12)), rng.normal(size=(12, 3)) / 3, discount=0.5
         ),
         "tilted_erm": tilted_erm(features, labels),
-        "tilted_erm_sparse": tilted_erm(sparse, labels),
+        "tilted_erm_sparse": tilted_erm(sparse, labels, sampling="uniform"),
     }
 
 
@@ -163,7 +163,7 @@ class _Counted(FiniteSum):
     def __init__(self, level: FiniteSum, tally: np.ndarray, last: bool) -> None:
         self.size, self.inputs, self.outputs = level.size, level.inputs, level.outputs
         self._level, self._tally, self._last = level, tally, last
-        for name in ("pullback", "pushforward", "squared_norm"):
+        for name in ("strata", "pullback", "pushforward", "squared_norm"):
             setattr(self, name, getattr(level, name))
 
     def to_backend(self, xp: ModuleType) -> "_Counted":

@@ -9,6 +9,7 @@ from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.core.prox import Box, L1Ball
 from nestopt.kernels import engine
+from nestopt.kernels.layout import Layout
 from nestopt.solver import solve
 from nestopt.testing import examples
 
@@ -51,9 +52,18 @@ def test_a_stopped_run_does_not_disturb_the_others():
     assert result.status == ("converged", "diverged", "budget_spent")
 
 
+def test_a_mostly_zero_dense_matrix_is_read_by_its_nonzeros():
+    random = np.random.default_rng(0)
+    features = random.normal(size=(60, 40)) * (random.random((60, 40)) < 0.1)
+    problem = load("problem", "classification")(features, np.resize([1.0, -1.0], 60))
+    assert Layout.of(problem).density < 0.2
+    for name in ("prox_saga", "prox_sarah_cstp", "smvr_adam"):
+        both_engines(problem, load("method", name)(step=0.1), Budget(steps=90))
+
+
 def test_floors_are_counted_alike():
     method = load("method", "smvr")(step=0.01)
-    assert both_engines(examples()["tilted_erm"], method, Budget(steps=30)).floored.min() > 0
+    assert both_engines(examples()["tilted_erm_sparse"], method, Budget(steps=30)).floored.min() > 0
 
 
 @pytest.mark.parametrize("prox", [Box(-0.1, 0.2), L1Ball(0.3)])

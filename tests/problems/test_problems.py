@@ -167,3 +167,15 @@ def test_a_riskless_gain_below_the_penalty_is_bounded(extra):
 def test_bad_data_is_refused(build, message):
     with pytest.raises(NestoptError, match=message):
         build()
+
+
+@pytest.mark.parametrize("batch", [1, 4, 5])
+def test_tilted_erm_draws_from_both_classes_without_bias(batch):
+    by_class, uniform = (tilted_erm(ROWS, LABELS, sampling=way) for way in ("by_class", "uniform"))
+    level, x = by_class.levels[0], np.atleast_2d(X)[:1]
+    np.testing.assert_allclose(level.value(x, None), uniform.levels[0].value(x, None))
+    drawn = level.indices(np.random.default_rng(0).random((200_000, batch)))
+    positives = (level.targets[drawn] > 0).sum(axis=1)
+    assert set(positives) == {batch // 2, batch - batch // 2}
+    for position in drawn.T:
+        np.testing.assert_allclose(np.bincount(position) / len(drawn), 1 / level.size, rtol=0.1)

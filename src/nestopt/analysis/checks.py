@@ -8,12 +8,12 @@ from itertools import product
 import numpy as np
 
 from nestopt.analysis.claims import Check
+from nestopt.analysis.intervals import interval
 from nestopt.analysis.results import Results
 from nestopt.errors import unknown
 from nestopt.experiments.runfile import Runs
 from nestopt.scoring import FLOOR, POINTS, log_curves, mean_log
 
-RESAMPLES = 2000
 Experiments = Mapping[str, Results]
 
 
@@ -49,9 +49,7 @@ def bootstrap(
 
     Methods share their seeds and splits, so differences between them are resampled in pairs.
     """
-    runs = len(per_run)
-    counts = np.random.default_rng(0).multinomial(runs, np.full(runs, 1 / runs), RESAMPLES)
-    low, high = np.percentile(statistic(counts @ per_run / runs), [2.5, 97.5])
+    low, high = interval(per_run, statistic)
     return float(statistic(per_run.mean(axis=0))), float(low), float(high)
 
 
@@ -207,8 +205,8 @@ def rate(check: Check, experiments: Experiments) -> Iterator[Effect]:
     if check.row not in rows:
         raise unknown("row", check.row, rows)
     for fit in rows[check.row]["fits"]:
-        interval = fit["estimate"], fit["low"], fit["high"]
-        yield Effect(fit["name"], "", *interval, most=fit["bound"] + check.tolerance)
+        measured = fit["estimate"], fit["low"], fit["high"]
+        yield Effect(fit["name"], "", *measured, most=fit["bound"] + check.tolerance)
 
 
 KINDS = {

@@ -1,4 +1,4 @@
-"""Convergence plots: the mean over runs, their range, and where runs diverged."""
+"""Convergence plots: the mean over runs, its 95% interval, and where runs diverged."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nestopt.analysis.figure import Sheet
+from nestopt.analysis.intervals import interval
 from nestopt.analysis.results import Results
 from nestopt.analysis.style import Style, literal
 from nestopt.experiments.runfile import Runs
@@ -66,7 +67,7 @@ def _fill(
         values = _values(runs, metric)[_averaged(runs)]
         shown = np.isfinite(values).all(axis=0)
         x, values = getattr(runs, cost)[shown], values[:, shown]
-        low, high = values.min(axis=0), values.max(axis=0)
+        low, high = interval(values)
         means.append(np.clip(values.mean(axis=0), low, high))
         name, style = f"{panel} {metric.name}", results.style(curve)
         sheet.draw(axes, name, curve, style, x, means[-1], low, high)

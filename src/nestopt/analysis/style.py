@@ -26,6 +26,7 @@ RC: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.formatter.limits": (-3, 4),
     "axes.formatter.use_mathtext": True,
+    "ytick.minor.size": 1.5,
     "axes.formatter.useoffset": False,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,

@@ -1,10 +1,8 @@
 """Whether a command's work is long enough to repay loading, or first compiling, the kernels."""
 
-import hashlib
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -42,7 +40,9 @@ def choose_engine(
         work = steps * sum(1 + runs * problem.dimension / NUMBERS_PER_STEP for runs in widths)
     if work < STEPS_TO_LOAD:
         return "array"
-    if not _is_cached():
+    from nestopt.kernels.jit import is_cached
+
+    if not is_cached():
         if work < STEPS_TO_COMPILE:
             return "array"
         if sys.stderr.isatty():
@@ -63,13 +63,3 @@ def expected_steps(problem: Problem, method: Method, budget: Budget) -> float:
     counts = np.diff([trace.steps, trace.samples, trace.calls])
     usual = np.median(counts / counts[0], axis=1)
     return min(most / each for most, each in zip(budget.limit(problem), usual, strict=True) if each)
-
-
-def _is_cached() -> bool:
-    """Numba keeps one cache for each Python and each place that the package is installed in."""
-    from nestopt.kernels import jit
-
-    place = hashlib.sha1(bytes(Path(jit.__file__).absolute().parent)).hexdigest()
-    files = f"kernels_{place}/machine.*.py{sys.version_info.major}{sys.version_info.minor}.*.nbc"
-    with jit._cache_folder() as folder:
-        return folder is not None and any(folder.glob(files))

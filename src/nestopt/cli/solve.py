@@ -116,9 +116,7 @@ def _trace(result: Result) -> Table:
 
 
 def _weights(x: list[float], columns: Sequence[str] | None) -> Table:
-    # `Table` lets signed numbers through, but a name such as -2+A1 would be run as a formula.
-    names = (f"'{name}" if name.startswith(("+", "-")) else name for name in _names(x, columns))
-    return Table(["name", "weight"], list(zip(names, x, strict=True)))
+    return Table(["name", "weight"], list(zip(_names(x, columns), x, strict=True)))
 
 
 def _names(x: list[float], columns: Sequence[str] | None) -> Sequence[str]:

@@ -77,9 +77,22 @@ class Stream(Level):
 
 
 class FiniteSum(Level):
-    """The mean of `size` components."""
+    """The mean of `size` components.
+
+    With several `strata`, component j belongs to stratum j mod `strata`, and a batch takes from
+    each in turn. They must be of one size. Every draw is still uniform, but not independent.
+    """
 
     size: int
+    strata: int = 1
+
+    def indices(self, uniforms: Array) -> Array:
+        """Turn draws from [0, 1), of shape (runs, batch), into component indices."""
+        drawn = indices_from(uniforms, self.size)
+        if self.strata == 1:
+            return drawn
+        turns = drawn[:, :1] + namespace(drawn).arange(drawn.shape[1])
+        return drawn - drawn % self.strata + turns % self.strata
 
     def select(self, indices: Array) -> Batch:
         """Turn component indices (runs, batch) into a batch. Gather data here, once per draw."""
@@ -112,7 +125,7 @@ class Resampled(Stream):
         self.level, self.inputs, self.outputs = level, level.inputs, level.outputs
 
     def sample(self, uniforms: Array) -> Batch:
-        return self.level.select(indices_from(uniforms[:, :, 0], self.level.size))
+        return self.level.select(self.level.indices(uniforms[:, :, 0]))
 
     def value(self, y: Array, batch: Batch) -> Array:
         return self.level.value(y, batch)

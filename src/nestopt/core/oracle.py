@@ -10,7 +10,7 @@ import numpy as np
 from nestopt.core import arrays
 from nestopt.core.arrays import Array, Rate
 from nestopt.core.budget import Cost
-from nestopt.core.level import Batch, Deterministic, FiniteSum, Stream, indices_from
+from nestopt.core.level import Batch, Deterministic, FiniteSum, Stream
 from nestopt.core.problem import Problem
 from nestopt.core.sampling import Uniforms, generators
 from nestopt.core.table import Table
@@ -173,7 +173,7 @@ class Oracle:
             uniforms = self.uniforms.take(size * level.uniforms_per_sample)
             return Sample(size, level.sample(uniforms.reshape(self.runs, size, -1)))
         assert isinstance(level, FiniteSum)
-        indices = indices_from(self.uniforms.take(size), level.size)
+        indices = level.indices(self.uniforms.take(size))
         return Sample(size, level.select(indices), indices)
 
     def _evaluate(

@@ -80,8 +80,8 @@ class _Planner:
     def _solver_jobs(self, name: str) -> list[str]:
         experiment, folder = self.experiments[name], f"{self.options.results}/{name}"
         panels = list(experiment["panels"])
-        parts = {_slug(p): [p] for p in panels} if self.scale["split"] else {"all": panels}
-        if self.scale["split"] and len(parts) < len(panels):
+        parts = {_slug(p): [p] for p in panels} if experiment["split"] else {"all": panels}
+        if experiment["split"] and len(parts) < len(panels):
             raise NestoptError("Two panels' names differ only in punctuation. Rename one.")
         optima = []
         if experiment["optimum"] and experiment["curves"]:

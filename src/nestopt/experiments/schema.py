@@ -15,7 +15,6 @@ class Scale:
     tuning_runs: int = 3
     max_rows: int | None = None  # keep only this many rows of each data set
     max_passes: float | None = None
-    split: bool = False  # one job per panel, in place of one for all panels
     reduced: str | None = None  # what is smaller than in the papers, for captions and verdicts
 
 
@@ -78,6 +77,7 @@ class Experiment:
     optimum: bool = True  # certify an optimum for each panel, and record the gap to it
     retune: bool = True  # also run the tuned winner where the figure shows something else
     gpu: bool = True  # follow `backend=cupy`
+    split: bool = False  # one job per panel, in place of one for all panels
     runs_per_job: int | None = None
     resources: dict[str, int] = field(default_factory=dict)  # for its solver jobs on a cluster
 

@@ -1,5 +1,8 @@
 """What the Snakefile does before and after the jobs."""
 
+import fcntl
+import os
+import sys
 import time
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,6 +12,7 @@ import yaml
 
 from nestopt.errors import NestoptError, unknown
 from nestopt.experiments.imports import skip_iri_grammar
+from nestopt.experiments.job import JOBS
 from nestopt.experiments.plan import Options, Plan, refresh_stamp
 from nestopt.files import write_text
 from nestopt.grades import STAND_INS
@@ -47,6 +51,17 @@ def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
     for source, record in _prepared(plan) if grades else ():
         if source and record["grade"] in grades:
             write_text(refresh_stamp(source), str(time.time_ns()))
+
+
+def lock() -> None:
+    """Keep a second run out of this folder. Unlike Snakemake's, this lock ends with its process."""
+    JOBS.mkdir(parents=True, exist_ok=True)
+    try:
+        fcntl.flock(os.open(JOBS / "lock", os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        sys.exit("nestopt: Another run is at work in this folder. Wait for it, or stop it.")
+    except OSError:  # some network file systems have no locks
+        pass
 
 
 def stand_ins(plan: Plan) -> str:

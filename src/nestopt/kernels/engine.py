@@ -52,9 +52,9 @@ class CompiledEngine:
     ) -> int:
         if steps.count > 1 and self._sarah is not None and _is_sarah(steps):
             return self._take_sarah(self._sarah, oracle, state, steps, done, allowed, active)
-        if steps.count > 1 and (steps is not self._steps or done not in self._traced):
+        if steps is not self._steps or done not in self._traced:
             self._trace(oracle, state, steps, done)
-        if steps.count == 1 or self._program is None:
+        if self._program is None:
             return array_engine(oracle, state, steps, done, allowed, active)
         program = self._program
         room = max(1, DRAWS_AT_ONCE // (oracle.runs * max(program.draws, 1)))

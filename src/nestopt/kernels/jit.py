@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -9,22 +10,47 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 # Sums may be reordered and fused, but NaN and infinity keep their meaning: they mark divergence.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
-part = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-small = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
+_INNER: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+part = numba.njit(**_INNER)
+small = numba.njit(forceinline=True, **_INNER)
+
+
+class _Locator(UserProvidedCacheLocator):
+    """One cache for all copies of the same source, wherever they are installed."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return numba.__version__
+
+    def get_source_stamp(self) -> str:
+        return _source_digest()
 
 
 def entry(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
     """Compile a kernel that Python calls, or load it from the disk cache."""
     with _cache_folder() as folder:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
+        ours = {"CACHE_DIR": str(folder), "CACHE_LOCATOR_CLASSES": f"{__name__}._Locator"}
+        usual = {name: getattr(numba.config, name) for name in ours}
+        vars(numba.config).update(ours)
         try:
             return numba.njit(signature, cache=folder is not None, **OPTIONS)(function)
         finally:
-            numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+            vars(numba.config).update(usual)
+
+
+def is_cached() -> bool:
+    """Whether this Python can load the main kernel without compiling it."""
+    python = f"py{sys.version_info.major}{sys.version_info.minor}"
+    with _cache_folder() as folder:
+        return folder is not None and any(
+            folder.glob(f"{numba.__version__}/machine.*{python}*.nbc")
+        )
 
 
 @contextmanager

@@ -20,7 +20,8 @@ VALUE, JACOBIAN = 1, 2  # what EVALUATE is asked for
 # A level is a row of these fields, and a row of real parameters.
 KIND, LINK, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)
 ENTRIES, ROW_STARTS, COLUMNS, TARGETS, PAYOFFS, ARRIVALS, MEAN_SLOPE, PARAMETERS = range(9, 17)
-FIELDS = 17
+PAIRED, FIELDS = 17, 18  # it has two strata
+SPARSE_BELOW = 0.2  # a dense matrix with fewer nonzeros than this share is read by them alone
 FIRST, SECOND, CARRY_SIGN = range(3)
 
 RIDGE, BACKUP, VARIANCE_TRADEOFF, DEVIATION_TRADEOFF, SCALED_LOG, TILTED_MEAN = range(6)
@@ -85,7 +86,10 @@ class Layout:
             raise Uncompilable
 
     def _describe_ridge(self, row: np.ndarray, level: Ridge) -> None:
-        matrix, carry, gradients = level.rows.matrix, level.carry, level.link.outputs
+        if level.strata > 2:
+            raise Uncompilable
+        rows, carry, gradients = level.rows, level.carry, level.link.outputs
+        row[PAIRED] = level.strata == 2
         row[[KIND, LINK, SIZE, LINK_OUTPUTS]] = (
             RIDGE,
             _LINKS[type(level.link)],
@@ -95,11 +99,12 @@ class Layout:
         row[[CARRY_START, CARRY_COUNT]] = carry.start, carry.count
         row[PACKED] = gradients * level.inputs + (carry.count > 0)
         row[TARGETS] = self._address(level.targets)
-        row[ENTRIES] = self._address(matrix.data if level.rows.sparse else matrix)
-        if level.rows.sparse:
-            self.density = matrix.nnz / (level.size * level.inputs)
-            row[ROW_STARTS] = self._address(matrix.indptr, np.int64)
-            row[COLUMNS] = self._address(matrix.indices, np.int32)
+        if not rows.sparse and rows.density >= SPARSE_BELOW:
+            row[ENTRIES] = self._address(rows.matrix)
+            return
+        entries, columns, starts = rows.compressed
+        self.density, row[ENTRIES] = rows.density, self._address(entries)
+        row[[COLUMNS, ROW_STARTS]] = self._address(columns, "int32"), self._address(starts, "int64")
 
     def _address(self, array: np.ndarray, dtype: Any = np.float64) -> int:
         self.kept.append(np.ascontiguousarray(array, dtype=dtype))

@@ -103,6 +103,8 @@ def _step(
                 ridge.pushforward(level, jacobian, tangent, out)
             else:
                 levels.matrix_pushforward(level, jacobian, tangent, out)
+        elif code == at.SOFT_THRESHOLD and op[5]:
+            vectors.soft_thresholds(out, op[2], floats(where[op[3]]), floats(where[op[4]]))
         elif code == at.SOFT_THRESHOLD:
             vectors.soft_threshold(out, op[2], floats(where[op[3]]), floats(where[op[4]])[0])
         elif code == at.SIMPLEX:
@@ -129,6 +131,8 @@ def _combine(op: Pointer, where: Pointer, out: Pointer) -> None:
 def _draw(level: Pointer, batch: Pointer, size: int, draws: Pointer, upcoming: int) -> None:
     for j in range(size):
         batch[j] = int(draws[j] * level[at.SIZE])
+    for j in range(size if level[at.PAIRED] else 0):
+        batch[j] += (batch[0] + j) % 2 - batch[j] % 2
     for j in range(min(size, ridge.AHEAD)):  # the next step's first rows
         prefetch_row(level, int(draws[upcoming + j] * level[at.SIZE]))
 

@@ -71,6 +71,17 @@ def load(builder: Any, pointer: Any, offset: Any) -> Any:
     return builder.load(place, align=8)
 
 
+@_operation(_lanes, _floats, types.CPointer(types.int32), types.int64)
+def gather(builder: Any, pointer: Any, columns: Any, offset: Any) -> Any:
+    """By single loads: the processor's own gather is slower."""
+    vector, first = ir.Constant(_VECTOR, None), builder.gep(columns, [offset])
+    for lane in range(LANES):
+        column = builder.load(builder.gep(first, [_INT32(lane)]))
+        entry = builder.load(builder.gep(pointer, [column]))
+        vector = builder.insert_element(vector, entry, _INT32(lane))
+    return vector
+
+
 @_operation(types.int64, _floats, types.int64, _lanes)
 def store(builder: Any, pointer: Any, offset: Any, vector: Any) -> Any:
     place = builder.bitcast(builder.gep(pointer, [offset]), _VECTOR.as_pointer())

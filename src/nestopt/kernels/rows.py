@@ -5,7 +5,7 @@ import math
 from nestopt.kernels import layout as at
 from nestopt.kernels.jit import part, small
 from nestopt.kernels.memory import Pointer, floats, ints, prefetch, shift, short_ints
-from nestopt.kernels.vectors import add_scaled, dot
+from nestopt.kernels.vectors import add_scaled, dot, sparse_dot
 
 LINE = 64  # bytes
 PREFETCHED = 28 * LINE  # past this, the processor has seen the pattern
@@ -16,19 +16,20 @@ def scores(level: Pointer, row: int, y: Pointer, other: Pointer, both: bool) -> 
     """⟨a_row, y⟩, and ⟨a_row, other⟩ if both are wanted."""
     entries, width = floats(level[at.ENTRIES]), level[at.INPUTS]
     if level[at.ROW_STARTS] != 0:
-        return _sparse_scores(level, row, y, other if both else y)
+        return _sparse_scores(level, row, y, other, both)
     dense = shift(entries, row * width)
     return dot(dense, y, width), dot(dense, other, width) if both else 0.0
 
 
 @part
-def _sparse_scores(level: Pointer, row: int, y: Pointer, other: Pointer) -> tuple[float, float]:
-    entries, starts = floats(level[at.ENTRIES]), ints(level[at.ROW_STARTS])
-    columns, first, second = short_ints(level[at.COLUMNS]), 0.0, 0.0
-    for k in range(starts[row], starts[row + 1]):
-        first += entries[k] * y[columns[k]]
-        second += entries[k] * other[columns[k]]
-    return first, second
+def _sparse_scores(
+    level: Pointer, row: int, y: Pointer, other: Pointer, both: bool
+) -> tuple[float, float]:
+    start, end = ints(level[at.ROW_STARTS])[row], ints(level[at.ROW_STARTS])[row + 1]
+    entries = shift(floats(level[at.ENTRIES]), start)
+    columns = short_ints(level[at.COLUMNS] + 4 * start)
+    first = sparse_dot(entries, columns, end - start, y)
+    return first, sparse_dot(entries, columns, end - start, other) if both else 0.0
 
 
 @small
@@ -94,7 +95,8 @@ def _of_residual(level: Pointer, r: float) -> tuple[float, float, float, float]:
 
 
 @part
-def _loss(level: Pointer, label: float, h: float) -> tuple[float, float, float, float]:
+def _loss(level: Pointer, target: float, h: float) -> tuple[float, float, float, float]:
+    label = 1.0 if target > 0 else -1.0
     margin = label * h
     miss = 1 / (1 + math.exp(700.0 if margin > 700 else margin))
     if level[at.LINK] == at.NETWORK_LOSS:
@@ -103,9 +105,8 @@ def _loss(level: Pointer, label: float, h: float) -> tuple[float, float, float, 
         gap = 1 - 1 / math.e
         ratio = 1 - gap * miss
         return -math.log(ratio), -label * gap * miss * (1 - miss) / ratio, 0.0, 0.0
-    parameters = floats(level[at.PARAMETERS])
-    tilt, share = parameters[at.FIRST], parameters[at.SECOND]
+    tilt = floats(level[at.PARAMETERS])[at.FIRST]
     loss = -math.log(1 - miss) if margin > 0 else -margin - math.log(miss)
-    value = math.exp(tilt * loss) / (share if label > 0 else 1 - share)
+    value = abs(target) * math.exp(tilt * loss)
     slope = -tilt * value * label * miss
     return (0.0, 0.0, value, slope) if label > 0 else (value, slope, 0.0, 0.0)

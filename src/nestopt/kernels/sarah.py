@@ -45,17 +45,20 @@ def _run(
 ) -> None:
     """Take one step per row for one run, in place."""
     level = ints(level_row.ctypes.data)
-    here, there = floats(x.ctypes.data), floats(previous.ctypes.data)
+    here, there, last = floats(x.ctypes.data), floats(previous.ctypes.data), len(rows) - 1
+    old = scores(level, rows[0], there, there, False)[0]
     for t in range(len(rows)):
-        prefetch_row(level, rows[min(t + 1, len(rows) - 1)])
-        new, old = scores(level, rows[t], here, there, True)
+        prefetch_row(level, rows[min(t + 2, last)])
+        new = scores(level, rows[t], here, here, False)[0]
         change = link(level, rows[t], new)[1] - link(level, rows[t], old)[1]
         add_row(level, rows[t], change, floats(v.ctypes.data))
         if lazy:
             return _lazily(level, x, previous, v, rows, shares, step, threshold)
-        share = shares[t]
-        for j in range(len(x)):
+        # Scoring the next row now saves copying x in every step.
+        old, share = scores(level, rows[min(t + 1, last)], here, here, False)[0], shares[t]
+        for j in range(len(x) if t == last else 0):
             previous[j] = x[j]
+        for j in range(len(x)):
             x[j] = _one_step(x[j], step * v[j], threshold, share)
     return None
 

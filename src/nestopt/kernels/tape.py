@@ -77,8 +77,9 @@ class Vector:
         self.tape, self.size, self.terms = tape, size, terms
 
     def slot(self) -> int:
-        terms = sorted(self.terms.items(), key=lambda term: _is_one(term[1]))
-        if len(terms) == 1 and _is_one(terms[0][1]):
+        self.terms = self.terms or {self.tape.vector(self.size).slot(): 0.0}
+        terms = sorted(self.terms.items(), key=lambda term: is_one(term[1]))
+        if len(terms) == 1 and is_one(terms[0][1]):
             return terms[0][0]
         while True:
             now, terms = terms[:3], terms[3:]
@@ -120,5 +121,5 @@ class Vector:
     __rmul__ = __mul__
 
 
-def _is_one(rate: Rate) -> bool:
-    return isinstance(rate, float) and rate == 1
+def is_one(rate: Rate) -> bool:
+    return isinstance(rate, int | float) and rate == 1

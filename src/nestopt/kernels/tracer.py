@@ -4,6 +4,7 @@ Methods are written once, against `Oracle`. Running a step against this one yiel
 """
 
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from nestopt.core.prox import L1, NoProx, Simplex
 from nestopt.core.table import Table
 from nestopt.kernels import layout as at
 from nestopt.kernels.layout import Layout, Uncompilable
-from nestopt.kernels.tape import Tape, Vector
+from nestopt.kernels.tape import Tape, Vector, is_one
 
 Place = tuple[str, int | None]  # an attribute of the state, and a position if that is a list
 
@@ -44,8 +45,10 @@ class Tracer(Oracle):
         if type(prox) is NoProx:
             return v
         if type(prox) is L1:
-            threshold = self.tape.scalar(step * prox.weight)
-            return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, v.slot(), threshold)
+            each = isinstance(step, Vector) and step.size == v.size  # one step per coordinate
+            scaled = step * prox.weight
+            threshold = scaled.slot() if each else self.tape.scalar(scaled)
+            return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, v.slot(), threshold, each)
         if type(prox) is Simplex and (not isinstance(step, Vector) or step.size == 1):
             return self.tape.emit(at.SIMPLEX, v.size, v.size, v.slot())
         raise Uncompilable
@@ -58,7 +61,8 @@ class Tracer(Oracle):
         return self.tape.emit(at.ADAPTIVE_STEPS, squares.size, squares.size, *operands)
 
     def _draw(self, i: int, size: int) -> Sample:
-        indices = self.tape.emit(at.DRAW, size, i, size, self.draws)
+        # Written down at its first use, so that rows which nothing reads are never fetched.
+        indices = cache(partial(self.tape.emit, at.DRAW, size, i, size, self.draws))
         self.draws += size
         return Sample(size, indices, indices)
 
@@ -77,9 +81,12 @@ class Tracer(Oracle):
         if less is not None if self.is_exact(i) else sample.batch is None:
             raise Uncompilable
         row, tape = self._rows[i], self.tape
+        affine = row[at.KIND] == at.RIDGE and row[at.LINK] == at.IDENTITY
+        if affine and less is not None and not (value or table) and is_one(weight):
+            return None, Vector(tape, row[at.PACKED], {})  # the two Jacobians cancel
         values, jacobians = tape.vector(row[at.OUTPUTS]), tape.vector(row[at.PACKED])
         inputs = (point.slot(), 0) if less is None else (less.slot(), tape.scalar(weight))
-        batch = 0 if sample.batch is None else sample.batch.slot()
+        batch = 0 if sample.batch is None else sample.batch().slot()
         wanted = at.VALUE * value + at.JACOBIAN * jacobian
         head = (at.EVALUATE, values.slot(), i, jacobians.slot(), point.slot())
         tape.write(*head, *inputs, batch, sample.size, wanted, table)
@@ -131,7 +138,9 @@ class Program:
 def trace(oracle: Oracle, layout: Layout, state: State, steps: Steps, k: np.ndarray) -> Program:
     """The program of the steps numbered k."""
     tracer = Tracer(oracle, layout)
-    tape, symbolic = tracer.tape, State(**vars(state))
+    # With lists of its own, so that a step which cannot be traced leaves no mark.
+    held = {name: list(it) if isinstance(it, list) else it for name, it in vars(state).items()}
+    tape, symbolic = tracer.tape, State(**held)
     before: dict[Place, tuple[int, int]] = {}
     for place, array in places(state, np.ndarray).items():
         if array.ndim != 2 or len(array) != oracle.runs:

@@ -4,6 +4,7 @@ from nestopt.kernels.jit import part, small
 from nestopt.kernels.memory import (
     LANES,
     Pointer,
+    gather,
     lane_sum,
     load,
     multiply_add,
@@ -29,6 +30,19 @@ def dot(a: Pointer, b: Pointer, size: int) -> float:
         if j + k < size:
             total += a[j + k] * b[j + k]
     return total
+
+
+@small
+def sparse_dot(entries: Pointer, columns: Pointer, size: int, y: Pointer) -> float:
+    total, j = splat(0.0), 0
+    while j + LANES <= size:
+        total = multiply_add(load(entries, j), gather(y, columns, j), total)
+        j += LANES
+    rest = 0.0
+    for k in range(LANES - 1):
+        if j + k < size:
+            rest += entries[j + k] * y[columns[j + k]]
+    return lane_sum(total) + rest
 
 
 @small
@@ -86,6 +100,12 @@ def clamp(v: float, low: float, high: float) -> float:
 def soft_threshold(out: Pointer, size: int, v: Pointer, threshold: float) -> None:
     for j in range(size):
         out[j] = v[j] - clamp(v[j], -threshold, threshold)
+
+
+@part
+def soft_thresholds(out: Pointer, size: int, v: Pointer, thresholds: Pointer) -> None:
+    for j in range(size):
+        out[j] = v[j] - clamp(v[j], -thresholds[j], thresholds[j])
 
 
 @part

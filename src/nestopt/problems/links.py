@@ -34,7 +34,8 @@ class Square(Link):
     weight: float = 1.0
 
     def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
-        return (self.weight * score * score,), (2 * self.weight * score,)
+        weighted = self.weight * score
+        return (weighted * score,), (weighted + weighted,)
 
 
 @dataclass(frozen=True)
@@ -68,18 +69,19 @@ class LogisticDifference(Link):
 
 @dataclass(frozen=True)
 class TiltedLoss(Link):
-    """e^(tilt · logistic loss), over its class's share of the rows, in that class's output."""
+    """weight · e^(tilt · logistic loss), in its class's output. The target is label · weight."""
 
     outputs = 2
 
     tilt: float
-    positive_share: float
 
     def __call__(self, score: Array, target: Array) -> tuple[Columns, Columns]:
-        xp, margin = namespace(score), target * score
+        xp = namespace(score)
+        label = xp.sign(target)
+        margin = label * score
         tilted = xp.exp(self.tilt * xp.logaddexp(0.0, -margin))
-        slope = -self.tilt * tilted * target * _miss(margin)
-        weights = ((target < 0) / (1 - self.positive_share), (target > 0) / self.positive_share)
+        slope = -self.tilt * tilted * label * _miss(margin)
+        weights = xp.maximum(-target, 0.0), xp.maximum(target, 0.0)
         return tuple(w * tilted for w in weights), tuple(w * slope for w in weights)
 
 

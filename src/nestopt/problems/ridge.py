@@ -7,7 +7,7 @@ import numpy as np
 
 from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import FiniteSum
-from nestopt.problems.links import Columns, Link
+from nestopt.problems.links import Columns, Identity, Link
 from nestopt.problems.rows import Rows, RowSet
 
 
@@ -44,6 +44,8 @@ class Ridge(FiniteSum):
         self.size, self.inputs = self.rows.count, self.rows.width
         self.outputs = outputs or carry.count + link.outputs
         self.targets = np.zeros(self.size) if targets is None else np.array(targets, dtype=float)
+        if type(link) is Identity:
+            self._mean_row = Rows(self.rows.total(np.ones((1, self.size))) / self.size)
         self._carried = slice(carry.start, carry.start + carry.count)
         self._linked = range(self.outputs - link.outputs, self.outputs)
 
@@ -59,6 +61,8 @@ class Ridge(FiniteSum):
     def evaluate(
         self, y: Array, batch: RidgeBatch | None, value: bool, jacobian: bool
     ) -> tuple[Array, Array]:
+        if batch is None and type(self.link) is Identity:  # then the mean row serves for all
+            batch = RidgeBatch(self._mean_row.pick(namespace(y).zeros((len(y), 1), "int64")), None)
         values, slopes = self._link(y, batch)
         means = tuple(column.mean(axis=1) for column in values) if value else ()
         one = namespace(y).ones((len(y), 1))

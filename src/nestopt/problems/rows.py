@@ -1,5 +1,6 @@
 """A data matrix, dense or sparse, and batches of its rows for many runs at once."""
 
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import Any, Protocol, Self
@@ -33,6 +34,20 @@ class Rows:
         else:
             self.matrix = np.ascontiguousarray(matrix, dtype=float)
         self.count, self.width = self.matrix.shape
+
+    @cached_property
+    def density(self) -> float:
+        stored = self.matrix.nnz if self.sparse else np.count_nonzero(self.matrix)
+        return stored / (self.count * self.width)
+
+    @cached_property
+    def compressed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The nonzeros, their columns, and where each row's start."""
+        if self.sparse:
+            return self.matrix.data, self.matrix.indices, self.matrix.indptr
+        places = np.flatnonzero(self.matrix != 0)
+        starts = np.searchsorted(places, np.arange(self.count + 1) * self.width)
+        return self.matrix.ravel()[places], (places % self.width).astype(np.int32), starts
 
     def scores(self, y: Array) -> Array:
         return (self.matrix @ y.T).T if self.sparse else y @ self.matrix.T

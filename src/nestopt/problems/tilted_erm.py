@@ -5,29 +5,38 @@ from typing import Any
 import numpy as np
 
 from nestopt.core.problem import Problem
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks
 from nestopt.problems.formulas import LARGEST_EXPONENT, ScaledLog, TiltedMean
 from nestopt.problems.links import TiltedLoss
 from nestopt.problems.ridge import Ridge
+from nestopt.problems.rows import Rows
 
 # A class's tracked mean of e^(τ loss) is floored where its tilted loss would be this, or minus it.
 LOSS_AT_FLOOR = 4.0
 
 
 def tilted_erm(
-    features: Any, labels: Any, *, sample_tilt: float = -2.0, group_tilt: float = 10.0
+    features: Any,
+    labels: Any,
+    *,
+    sample_tilt: float = -2.0,
+    group_tilt: float = 10.0,
+    sampling: str = "by_class",
 ) -> Problem:
     """Minimise (1/t) log Σ_G (|G|/n) e^(t R_G), where R_G = (1/τ) log mean_G e^(τ loss).
 
     The loss is logistic and the groups G are the two classes. Only the first of the four levels
-    is sampled: a row, drawn uniformly, adds to its own class's mean.
+    is sampled: a row adds to its own class's mean.
 
     Args:
         features: Rows by features, dense or sparse. No intercept is added.
         labels: -1 or +1 for each row.
         sample_tilt: τ. Below 0 it discounts outliers.
         group_tilt: t. Above 0 it favours the class that fares worse.
+        sampling: `by_class` fills half of a batch from each class, and a sweep repeats the
+            smaller class's rows to match. `uniform` draws from all rows alike, so a batch may
+            miss a rare class, whose estimated mean is then 0.
     """
     features = checks.matrix("features", features)
     labels = checks.signs(labels, features.shape[0])
@@ -35,17 +44,16 @@ def tilted_erm(
         if not 0 < abs(tilt) <= 100:
             raise NestoptError(f"problem.{name} is {tilt}. Give a number in ±100, other than 0.")
     share = float((labels > 0).mean())
-    inner = Ridge(features, TiltedLoss(sample_tilt, share), labels)
+    groups, rows = [np.flatnonzero(labels < 0), np.flatnonzero(labels > 0)], Rows(features)
     levels = [
-        inner,
+        _class_means(rows.matrix, labels, groups, TiltedLoss(sample_tilt), sampling),
         ScaledLog(2, sample_tilt, np.exp(-abs(sample_tilt) * LOSS_AT_FLOOR)),
         TiltedMean(group_tilt, share),
         ScaledLog(1, group_tilt, np.exp(-LARGEST_EXPONENT)),
     ]
-    groups = [np.flatnonzero(labels < 0), np.flatnonzero(labels > 0)]
 
     def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        margins = labels * inner.rows.scores(x)
+        margins = labels * rows.scores(x)
         losses = np.maximum(-margins, 0) + np.log1p(np.exp(-np.abs(margins)))
         within = [_tilted_mean(losses[:, group], sample_tilt, 1 / len(group)) for group in groups]
         risks = np.stack([risk for risk, _ in within], axis=1)
@@ -53,9 +61,26 @@ def tilted_erm(
         slopes = labels * np.expm1(-losses)
         for g, (group, (_, weights)) in enumerate(zip(groups, within, strict=True)):
             slopes[:, group] *= group_weights[:, g, None] * weights
-        return value, inner.rows.total(slopes)
+        return value, rows.total(slopes)
 
     return Problem(levels, exact=exact)
+
+
+def _class_means(
+    features: Any, labels: np.ndarray, groups: list[np.ndarray], loss: TiltedLoss, sampling: str
+) -> Ridge:
+    if sampling not in ("by_class", "uniform"):
+        raise unknown("problem.sampling", sampling, ["by_class", "uniform"])
+    order = np.arange(len(labels))
+    if sampling == "by_class":
+        longest = max(map(len, groups))
+        order = np.column_stack([np.resize(group, longest) for group in groups]).ravel()
+    # These weights make each output the mean over its class, however often a row is listed.
+    class_sizes = np.where(labels > 0, len(groups[1]), len(groups[0]))
+    weights = len(order) / (np.bincount(order) * class_sizes)
+    level = Ridge(features[order], loss, (labels * weights)[order])
+    level.strata = 2 if sampling == "by_class" else 1
+    return level
 
 
 def _tilted_mean(losses: np.ndarray, tilt: float, shares: Any) -> tuple[np.ndarray, np.ndarray]:
