@@ -24,5 +24,9 @@ rule all:
         f"{OPTIONS.figures}/report.html",
 
 
+onstart:
+    startup.lock()
+
+
 onsuccess:
     print(startup.stand_ins(PLAN), end="", file=sys.stderr)

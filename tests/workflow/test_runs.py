@@ -1,0 +1,162 @@
+"""What runs again, what is refused, and what a killed run leaves."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from nestopt.provenance.audit import audit
+
+DRAWN = {"figures/mine/fig1.pdf", "figures/report.html"}
+JUDGED = {*DRAWN, "figures/verdicts.json"}
+C_SAGA = "results/default/mine/c_saga/all.runs.npz"
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.snakemake()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("notebooks/mine.ipynb", "[GAP, MAPPING]", "[GAP]", DRAWN),
+        ("src/nestopt/analysis/figure.py", "2.15", "2.2", DRAWN),
+        ("config/experiment/mine.yaml", "A <b>", "Another <b>", DRAWN),
+        ("config/experiment/mine.yaml", "{step: 0.01}", "{step: 0.02}", {C_SAGA, *JUDGED}),
+        ("src/nestopt/methods/c_saga.py", "2 / 3", "1 / 2", {C_SAGA, *JUDGED}),
+        ("src/nestopt/methods/smvr.py", "rate(0.1)", "rate(0.2)", set()),
+    ],
+)
+def test_an_edit_reruns_only_what_depends_on_it(project, name, old, new, expected):
+    project.edit(name, old, new)
+    assert project.pending() == expected
+
+
+def test_stand_ins_are_named_stamped_and_not_judged(finished):
+    assert "industry10_2021 (synthetic)" in finished.printed
+    (verdict,) = json.loads((finished.folder / "figures/verdicts.json").read_text())
+    assert (verdict["verdict"], verdict["grade"]) == ("not tested", "synthetic")
+    caption = json.loads((finished.folder / "figures/mine/fig1.caption.json").read_text())
+    assert caption["grade"] == "synthetic"
+
+
+def test_strict_mode_and_publishing_refuse_stand_ins(project):
+    assert "not published" in project.snakemake("reference", fails=True)
+    assert not (project.folder / "figures/reference").exists()
+    assert "NESTOPT_MIRROR" in project.snakemake("--config", "strict=true", fails=True)
+
+
+def test_a_better_file_in_the_mirror_is_used_by_the_next_run(project, mirror):
+    project.environment["NESTOPT_MIRROR"] = str(mirror.resolve())
+    project.snakemake("results/data/industry10_2021.npz")
+    record = project.folder / "results/data/industry10_2021.provenance.json"
+    assert json.loads(record.read_text())["grade"] == "pinned"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "arguments", "message"),
+    [
+        ("records:", "recods:", [], "records"),
+        ("{step: 0.01}", "{stepp: 0.01}", [], "stepp"),
+        ("industry10_2021", "industry11_2021", [], "industry10_2021"),
+        ("", "", ["--config", "scael=smoke"], "scale"),
+    ],
+)
+def test_a_misspelt_key_is_named_and_nothing_is_lost(project, old, new, arguments, message):
+    project.edit("config/experiment/mine.yaml", old, new)
+    printed = project.snakemake(*arguments, fails=True)
+    assert message in printed and "Traceback" not in printed
+    assert audit(project.folder / "figures/report.html").ok
+
+
+STALLING = """
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from nestopt.methods.c_saga import CSaga
+
+
+@dataclass
+class Stalling(CSaga):
+    def plan(self, oracle, state):
+        Path("started").touch()
+        while Path("stall").exists():
+            time.sleep(0.1)
+        return super().plan(oracle, state)
+"""
+
+
+def test_a_run_killed_in_mid_job_resumes(project):
+    (project.folder / "stalling.py").write_text(STALLING)
+    (project.folder / "stall").touch()
+    project.edit(
+        "config/experiment/mine.yaml", "{step: 0.01}", "{step: 0.01, name: 'stalling.py:Stalling'}"
+    )
+    numbers = (project.folder / "figures/mine/fig1.csv").read_bytes()
+    place = {"cwd": project.folder, "env": project.environment, "start_new_session": True}
+    with subprocess.Popen(project.command(), stderr=subprocess.DEVNULL, **place) as run:
+        try:
+            while not (project.folder / "started").exists():
+                assert run.poll() is None
+                time.sleep(0.1)
+            assert "Another run" in project.snakemake(fails=True)
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
+    assert not (project.folder / C_SAGA).exists()
+    (project.folder / "stall").unlink()
+    project.snakemake()
+    assert (project.folder / "figures/mine/fig1.csv").read_bytes() == numbers
+    assert audit(project.folder / "figures/report.html").ok
+
+
+def test_a_clean_run_gives_the_same_bytes(project, finished):
+    for name in ("results", "figures", ".snakemake"):
+        shutil.rmtree(project.folder / name)
+    project.snakemake("figures/mine/fig1.pdf")
+    for suffix in ("pdf", "png", "csv"):
+        name = f"figures/mine/fig1.{suffix}"
+        assert (project.folder / name).read_bytes() == (finished.folder / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "figures/mine/fig1.csv",
+        "notebooks/mine.ipynb",
+        "results/default/notebooks/mine.ipynb",
+        C_SAGA,
+        "results/default/mine/c_saga/all.runs.provenance.json",
+        "results/default/mine/civr/all.tuning.json",
+        "results/default/mine/optimum.json",
+        "results/data/industry10_2021.npz",
+        "results/data/sources/french10.json",
+        "src/nestopt/methods/civr.py",
+    ],
+)
+def test_the_audit_names_one_changed_byte(project, name):
+    shutil.rmtree(project.folder / ".snakemake")
+    content = bytearray((project.folder / name).read_bytes())
+    content[len(content) // 2] ^= 1
+    (project.folder / name).write_bytes(content)
+    done = project.run([sys.executable, "-m", "nestopt", "audit", "figures/mine/fig1.pdf"])
+    assert done.returncode == 1
+    assert name.removeprefix("src/") in done.stdout.rsplit("\n\n", 1)[-1]
+
+
+def test_the_report_escapes_text_and_needs_no_other_file(finished):
+    page = (finished.folder / "figures/report.html").read_text()
+    assert "&lt;script&gt;" in page
+    for markup in ("<script>", "<b>caption", "<i>Panel", "<u>", "<em>", 'src="http', "<link"):
+        assert markup not in page
+    assert page.index('id="verdicts"') < page.index("data:image/png")
+
+
+def test_snakemakes_own_report_works(project):
+    project.snakemake("--report", "snakemake.html")
+    assert "fig1.png" in (project.folder / "snakemake.html").read_text()
