@@ -75,6 +75,7 @@ scales:
     budget: {samples: 160000}  # 2500 steps
     runs: 20
     runs_per_job: 1
+    split: true
     records: 25
     resources: {mem_mb: 8000, runtime: 2880}
     curves:
