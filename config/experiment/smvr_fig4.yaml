@@ -74,6 +74,7 @@ scales:
     protocol: {tasks: 320}
     budget: {samples: 160000}  # 2500 steps
     runs: 20
+    split: true
     runs_per_job: 1
     split: true
     records: 25

@@ -121,7 +121,7 @@ def _add_operator(name, *, in_place):
         setattr(ndarray, f"__i{name}__", lambda a, b: ndarray(update(a._held, _operand(b))))
 
 
-for _name in ("add", "sub", "mul", "truediv", "pow", "matmul"):
+for _name in ("add", "sub", "mul", "truediv", "mod", "pow", "matmul"):
     _add_operator(_name, in_place=True)
 for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     _add_operator(_name, in_place=False)

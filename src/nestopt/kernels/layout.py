@@ -16,6 +16,7 @@ INSTRUCTION = 11
 COMBINE, DRAW, EVALUATE, PULLBACK, PUSHFORWARD, NORM, RATIO = range(7)
 SOFT_THRESHOLD, SIMPLEX, PRODUCT, MAXIMUM, ADAPTIVE_STEPS, SWAP = range(7, 13)
 VALUE, JACOBIAN = 1, 2  # what EVALUATE is asked for
+CHUNK = 16  # rows that stay in the nearest cache from their scores to their sum
 
 # A level is a row of these fields, and a row of real parameters.
 KIND, LINK, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)

@@ -12,6 +12,7 @@ import numpy as np
 
 from nestopt.kernels import layout as at
 from nestopt.kernels import levels, ridge, vectors
+from nestopt.kernels.batches import AHEAD
 from nestopt.kernels.jit import entry, part, small
 from nestopt.kernels.memory import Pointer, floats, ints, shift
 from nestopt.kernels.rows import prefetch_row
@@ -133,7 +134,7 @@ def _draw(level: Pointer, batch: Pointer, size: int, draws: Pointer, upcoming: i
         batch[j] = int(draws[j] * level[at.SIZE])
     for j in range(size if level[at.PAIRED] else 0):
         batch[j] += (batch[0] + j) % 2 - batch[j] % 2
-    for j in range(min(size, ridge.AHEAD)):  # the next step's first rows
+    for j in range(min(size, AHEAD)):  # the next step's first rows
         prefetch_row(level, int(draws[upcoming + j] * level[at.SIZE]))
 
 
@@ -142,11 +143,11 @@ def _evaluate(level: Pointer, op: Pointer, where: Pointer) -> bool:
     value, jacobian = floats(where[op[1]]), floats(where[op[3]])
     y, less, weight = floats(where[op[4]]), floats(where[op[5]]), floats(where[op[6]])[0]
     batch, size, wanted = ints(where[op[7]]), op[8], op[9]
+    scratch = shift(floats(where[op[7]]), size)
     if op[10]:
-        ridge.exchange(level, batch, size, y, less, weight, value, jacobian, where, op[10])
+        ridge.exchange(level, batch, size, scratch, y, less, weight, value, jacobian, where, op[10])
     elif level[at.KIND] == at.RIDGE:
-        flags = wanted & at.VALUE != 0, wanted & at.JACOBIAN != 0
-        ridge.evaluate(level, batch, size, y, less, weight, value, jacobian, flags[0], flags[1])
+        ridge.evaluate(level, batch, size, scratch, y, less, weight, value, jacobian, wanted)
     elif level[at.KIND] == at.BACKUP:
         if wanted & at.VALUE:
             levels.backup_value(level, batch, size, y, less, weight, value)

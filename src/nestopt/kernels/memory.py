@@ -65,6 +65,11 @@ def shift(builder: Any, pointer: Any, offset: Any) -> Any:
     return builder.gep(pointer, [offset])
 
 
+@_operation(types.CPointer(types.int64), types.CPointer(types.int64), types.int64)
+def shift_ints(builder: Any, pointer: Any, offset: Any) -> Any:
+    return builder.gep(pointer, [offset])
+
+
 @_operation(_lanes, _floats, types.int64)
 def load(builder: Any, pointer: Any, offset: Any) -> Any:
     place = builder.bitcast(builder.gep(pointer, [offset]), _VECTOR.as_pointer())

@@ -1,12 +1,12 @@
 """`problems.ridge.Ridge`, for one run."""
 
 from nestopt.kernels import layout as at
+from nestopt.kernels.batches import AHEAD, add_rows, scores
 from nestopt.kernels.jit import part, small
-from nestopt.kernels.memory import Pointer, floats, shift
-from nestopt.kernels.rows import add_row, link, prefetch_bytes, prefetch_row, scores
+from nestopt.kernels.layout import CHUNK
+from nestopt.kernels.memory import Pointer, floats, shift, shift_ints
+from nestopt.kernels.rows import link, prefetch_bytes
 from nestopt.kernels.vectors import add_scaled, clear, dot, scale
-
-AHEAD = 8  # rows between a prefetch and its use
 
 
 @small
@@ -14,38 +14,35 @@ def evaluate(
     level: Pointer,
     batch: Pointer,
     size: int,
+    scratch: Pointer,
     y: Pointer,
     less: Pointer,
     weight: float,
     value: Pointer,
     jacobian: Pointer,
-    wants_value: bool,
-    wants_jacobian: bool,
+    wanted: int,
 ) -> None:
-    """f(y) - weight f(less) on the batch, and the same of the Jacobians, in one pass."""
-    width, paired, share = level[at.INPUTS], level[at.LINK_OUTPUTS] == 2, 1 / size
-    if wants_jacobian:
+    """f(y) - weight f(less) on the batch, and the same of the Jacobians."""
+    share, first, second = 1 / size, 0.0, 0.0
+    if wanted & at.JACOBIAN:
         clear(jacobian, level[at.PACKED])
-    first = second = 0.0
-    for j in range(size):
-        if j + AHEAD < size:
-            prefetch_row(level, batch[j + AHEAD])
-        row, here, there = batch[j], 0.0, 0.0
-        if wants_value or level[at.LINK] != at.IDENTITY:
-            here, there = scores(level, row, y, less, weight != 0)
-        value0, slope0, value1, slope1 = link(level, row, here)
-        if weight != 0:
-            old = link(level, row, there)
-            value0, slope0 = value0 - weight * old[0], slope0 - weight * old[1]
-            value1, slope1 = value1 - weight * old[2], slope1 - weight * old[3]
-        first, second = first + value0, second + value1
-        if wants_jacobian:
-            add_row(level, row, share * slope0, jacobian)
-            if paired:
-                add_row(level, row, share * slope1, shift(jacobian, width))
-    if wants_jacobian and level[at.CARRY_COUNT] > 0:
-        jacobian[level[at.PACKED] - 1] = 1 - weight
-    if wants_value:
+        if level[at.CARRY_COUNT] > 0:
+            jacobian[level[at.PACKED] - 1] = 1 - weight
+    for start in range(0, size, CHUNK):
+        rows, count = shift_ints(batch, start), min(CHUNK, size - start)
+        if wanted & at.VALUE or level[at.LINK] != at.IDENTITY:
+            _both_scores(level, rows, size - start, y, less, weight, scratch)
+        for j in range(count):
+            value0, slope0, value1, slope1 = link(level, rows[j], scratch[j])
+            if weight != 0:
+                old = link(level, rows[j], scratch[CHUNK + j])
+                value0, slope0 = value0 - weight * old[0], slope0 - weight * old[1]
+                value1, slope1 = value1 - weight * old[2], slope1 - weight * old[3]
+            first, second = first + value0, second + value1
+            scratch[j], scratch[CHUNK + j] = share * slope0, share * slope1
+        if wanted & at.JACOBIAN:
+            _add_gradients(level, rows, count, scratch, jacobian)
+    if wanted & at.VALUE:
         _place(level, value, 1.0, y, share * first, share * second)
         if weight != 0:
             sign = floats(level[at.PARAMETERS])[at.CARRY_SIGN]
@@ -58,6 +55,7 @@ def exchange(
     level: Pointer,
     batch: Pointer,
     size: int,
+    scratch: Pointer,
     y: Pointer,
     less: Pointer,
     weight: float,
@@ -66,13 +64,13 @@ def exchange(
     where: Pointer,
     table: int,
 ) -> None:
-    """`Oracle.exchange`. Five slots from `table` on hold a `Table`'s arrays, then scratch."""
-    width, outputs, gradients = level[at.INPUTS], level[at.OUTPUTS], level[at.LINK_OUTPUTS]
+    """`Oracle.exchange`. Four slots from `table` on hold a `Table`'s arrays."""
+    outputs, gradients = level[at.OUTPUTS], level[at.LINK_OUTPUTS]
     carried, packed = level[at.CARRY_COUNT], level[at.PACKED]
     count = gradients + (carried > 0)
     values, slopes = floats(where[table]), floats(where[table + 1])
     mean_value, mean_jacobian = floats(where[table + 2]), floats(where[table + 3])
-    old = floats(where[table + 4])
+    moves, old = shift(scratch, 2 * CHUNK), shift(scratch, 4 * CHUNK)
     trust, share, portion = 1 - weight, 1 / size, 1 / level[at.SIZE]
 
     # Read the table before any of it is replaced: an index may be drawn twice.
@@ -87,32 +85,52 @@ def exchange(
             old[j * count + k] = slopes[batch[j] * count + k]
 
     first = second = 0.0
-    for j in range(size):
-        if j + AHEAD < size:
-            prefetch_row(level, batch[j + AHEAD])
-        row = batch[j]
-        here, there = scores(level, row, y, less, weight != 0)
-        new = link(level, row, here)
-        past = link(level, row, there) if weight != 0 else (0.0, 0.0, 0.0, 0.0)
-        first, second = first + new[0] - weight * past[0], second + new[2] - weight * past[2]
-        entry, kept = shift(values, row * outputs), shift(slopes, row * count)
-        add_scaled(mean_value, outputs, -portion, entry, mean_value)
-        _place(level, entry, 1.0, y, new[0], new[2])
-        add_scaled(mean_value, outputs, portion, entry, mean_value)
-        for k in range(gradients):
-            slope, past_slope = (new[1], past[1]) if k == 0 else (new[3], past[3])
-            change = slope - weight * past_slope - trust * old[j * count + k]
-            add_row(level, row, share * change, shift(jacobian, k * width))
-            add_row(level, row, portion * (slope - kept[k]), shift(mean_jacobian, k * width))
-            kept[k] = slope
-        if carried > 0:
-            jacobian[packed - 1] += share * trust * (1 - old[j * count + gradients])
-            mean_jacobian[packed - 1] += portion * (1 - kept[gradients])
-            kept[gradients] = 1.0
+    for done in range(0, size, CHUNK):
+        rows, taken = shift_ints(batch, done), min(CHUNK, size - done)
+        _both_scores(level, rows, size - done, y, less, weight, scratch)
+        for j in range(taken):
+            row, seen = rows[j], shift(old, (done + j) * count)
+            new = link(level, row, scratch[j])
+            past = link(level, row, scratch[CHUNK + j]) if weight != 0 else (0.0, 0.0, 0.0, 0.0)
+            first, second = first + new[0] - weight * past[0], second + new[2] - weight * past[2]
+            entry, kept = shift(values, row * outputs), shift(slopes, row * count)
+            add_scaled(mean_value, outputs, -portion, entry, mean_value)
+            _place(level, entry, 1.0, y, new[0], new[2])
+            add_scaled(mean_value, outputs, portion, entry, mean_value)
+            for k in range(gradients):
+                slope, past_slope = (new[1], past[1]) if k == 0 else (new[3], past[3])
+                scratch[k * CHUNK + j] = share * (slope - weight * past_slope - trust * seen[k])
+                moves[k * CHUNK + j], kept[k] = portion * (slope - kept[k]), slope
+            if carried > 0:
+                jacobian[packed - 1] += share * trust * (1 - seen[gradients])
+                mean_jacobian[packed - 1] += portion * (1 - kept[gradients])
+                kept[gradients] = 1.0
+        _add_gradients(level, rows, taken, scratch, jacobian)
+        _add_gradients(level, rows, taken, moves, mean_jacobian)
     sign, start = floats(level[at.PARAMETERS])[at.CARRY_SIGN], level[at.CARRY_START]
     for k in range(carried):
         value[k] += sign * (y[start + k] - weight * less[start + k])
     _add_linked(level, value, share * first, share * second)
+
+
+@small
+def _both_scores(
+    level: Pointer, rows: Pointer, left: int, y: Pointer, less: Pointer, weight: float, out: Pointer
+) -> None:
+    """Of the next chunk among the rows that are left."""
+    for k in range(2 if weight != 0 else 1):
+        point, cold = (less, 0) if k else (y, left)
+        scores(level, rows, min(CHUNK, left), point, shift(out, k * CHUNK), cold)
+
+
+@small
+def _add_gradients(
+    level: Pointer, batch: Pointer, size: int, weights: Pointer, jacobian: Pointer
+) -> None:
+    for k in range(level[at.LINK_OUTPUTS]):
+        add_rows(
+            level, batch, size, shift(weights, k * CHUNK), shift(jacobian, k * level[at.INPUTS])
+        )
 
 
 @small

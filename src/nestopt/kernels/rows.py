@@ -12,24 +12,19 @@ PREFETCHED = 28 * LINE  # past this, the processor has seen the pattern
 
 
 @small
-def scores(level: Pointer, row: int, y: Pointer, other: Pointer, both: bool) -> tuple[float, float]:
-    """⟨a_row, y⟩, and ⟨a_row, other⟩ if both are wanted."""
+def score(level: Pointer, row: int, y: Pointer) -> float:
+    """⟨a_row, y⟩."""
     entries, width = floats(level[at.ENTRIES]), level[at.INPUTS]
     if level[at.ROW_STARTS] != 0:
-        return _sparse_scores(level, row, y, other, both)
-    dense = shift(entries, row * width)
-    return dot(dense, y, width), dot(dense, other, width) if both else 0.0
+        return _sparse_score(level, row, y)
+    return dot(shift(entries, row * width), y, width)
 
 
 @part
-def _sparse_scores(
-    level: Pointer, row: int, y: Pointer, other: Pointer, both: bool
-) -> tuple[float, float]:
+def _sparse_score(level: Pointer, row: int, y: Pointer) -> float:
     start, end = ints(level[at.ROW_STARTS])[row], ints(level[at.ROW_STARTS])[row + 1]
-    entries = shift(floats(level[at.ENTRIES]), start)
     columns = short_ints(level[at.COLUMNS] + 4 * start)
-    first = sparse_dot(entries, columns, end - start, y)
-    return first, sparse_dot(entries, columns, end - start, other) if both else 0.0
+    return sparse_dot(shift(floats(level[at.ENTRIES]), start), columns, end - start, y)
 
 
 @small

@@ -15,7 +15,7 @@ import numpy as np
 from nestopt.kernels import layout as at
 from nestopt.kernels.jit import entry, part, small
 from nestopt.kernels.memory import Pointer, floats, ints, shift, short_ints
-from nestopt.kernels.rows import add_row, link, prefetch_row, scores
+from nestopt.kernels.rows import add_row, link, prefetch_row, score
 from nestopt.kernels.vectors import clamp
 
 # Shrinking coordinates would otherwise end among the subnormal numbers, which are slow.
@@ -46,16 +46,16 @@ def _run(
     """Take one step per row for one run, in place."""
     level = ints(level_row.ctypes.data)
     here, there, last = floats(x.ctypes.data), floats(previous.ctypes.data), len(rows) - 1
-    old = scores(level, rows[0], there, there, False)[0]
+    old = score(level, rows[0], there)
     for t in range(len(rows)):
         prefetch_row(level, rows[min(t + 2, last)])
-        new = scores(level, rows[t], here, here, False)[0]
+        new = score(level, rows[t], here)
         change = link(level, rows[t], new)[1] - link(level, rows[t], old)[1]
         add_row(level, rows[t], change, floats(v.ctypes.data))
         if lazy:
             return _lazily(level, x, previous, v, rows, shares, step, threshold)
         # Scoring the next row now saves copying x in every step.
-        old, share = scores(level, rows[min(t + 1, last)], here, here, False)[0], shares[t]
+        old, share = score(level, rows[min(t + 1, last)], here), shares[t]
         for j in range(len(x) if t == last else 0):
             previous[j] = x[j]
         for j in range(len(x)):

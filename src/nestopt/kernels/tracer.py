@@ -61,8 +61,9 @@ class Tracer(Oracle):
         return self.tape.emit(at.ADAPTIVE_STEPS, squares.size, squares.size, *operands)
 
     def _draw(self, i: int, size: int) -> Sample:
+        room = 4 * (size + at.CHUNK)  # the indices, then scratch for `ridge`
         # Written down at its first use, so that rows which nothing reads are never fetched.
-        indices = cache(partial(self.tape.emit, at.DRAW, size, i, size, self.draws))
+        indices = cache(partial(self.tape.emit, at.DRAW, room, i, size, self.draws))
         self.draws += size
         return Sample(size, indices, indices)
 
@@ -101,7 +102,6 @@ class Tracer(Oracle):
         for name, array in vars(table).items():
             vars(table)[name] = array = np.ascontiguousarray(array, dtype=float)
             slots.append(self.tape.outside(array, array[0].nbytes))
-        self.tape.vector(sample.size * table.slopes.shape[2])
         return self._evaluate(i, sample, point, less, weight, i < self.last, True, slots[0])
 
     def _one(self) -> Vector:
