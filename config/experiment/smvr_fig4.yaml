@@ -76,7 +76,6 @@ scales:
     runs: 20
     split: true
     runs_per_job: 1
-    split: true
     records: 25
     resources: {mem_mb: 8000, runtime: 2880}
     curves:

@@ -49,7 +49,9 @@ def test_notebooks_are_tracked_without_outputs(path):
     assert code and not any(cell["outputs"] or cell["execution_count"] for cell in code)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/replication.md", "docs/deviations.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/replication.md", "docs/deviations.md", "docs/maml.md"]
+)
 def test_the_write_up_has_the_numbers_of_the_reference(name):
     page = (ROOT / name).read_text(encoding="utf-8")
     assert "<!-- generated" in page

@@ -14,8 +14,8 @@ from nestopt.core.problem import Problem
 from nestopt.kernels.layout import Layout, Uncompilable
 from nestopt.solver import solve
 
-# An array step takes about 0.2 ms. The kernels take about 1 s to load, and 30 s to compile.
-STEPS_TO_LOAD, STEPS_TO_COMPILE = 4_000, 150_000
+# An array step takes about 0.2 ms. The kernels take about 1 s to load, and 20 s to compile.
+STEPS_TO_LOAD, STEPS_TO_COMPILE = 4_000, 100_000
 # A step takes twice as long once the iterates of all runs hold this many numbers.
 NUMBERS_PER_STEP = 5000
 PROBE_STEPS, PROBE_RECORDS = 40, 8
@@ -46,7 +46,7 @@ def choose_engine(
         if work < STEPS_TO_COMPILE:
             return "array"
         if sys.stderr.isatty():
-            say("Compiling the kernels. This takes about 30 s, and only the first time.")
+            say("Compiling the kernels. This takes about 20 s, and only the first time.")
     return "compiled"
 
 
