@@ -1,7 +1,10 @@
 """Where the last default run of the workflow spent its CPU time, from its jobs' logs."""
 
 import re
+import subprocess
+import sys
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +13,13 @@ from nestopt.analysis.tables import Table
 from nestopt.experiments.plan import Options, load_plan
 
 USAGE = re.compile(r"^(\S+): ([\d.]+) CPU s, of which ([\d.]+) s to start; peak (\d+) MB$", re.M)
+# What a stage loads after its job has begun, and so outside the log's figure for start-up.
+KERNELS = "from nestopt.kernels.machine import machine; machine()"
+LOADED = {
+    **dict.fromkeys(["tune", "run", "measure"], KERNELS),
+    **dict.fromkeys(["tune, MAML", "run, MAML"], "import jax"),
+    "notebook": "import ipykernel.kernelapp, nestopt.analysis.page",
+}
 
 
 def measure() -> Table:
@@ -19,8 +29,9 @@ def measure() -> Table:
     for output, job in load_plan(Options()).jobs.items():
         if output not in used:
             raise SystemExit(f"There is no log for {output}. Run `make` first.")
-        maml = ", MAML" if "/smvr_fig4/" in output else ""
-        stages[job.stage + maml].append([float(number) for number in used[output]])
+        stage = job.stage + (", MAML" if "/smvr_fig4/" in output else "")
+        seconds, start_up, peak = map(float, used[output])
+        stages[stage].append([seconds, start_up + _seconds_of(LOADED.get(stage, "pass")), peak])
     stages["all"] = [job for jobs in stages.values() for job in jobs]
     total, rows = sum(job[0] for job in stages["all"]), []
     for stage, jobs in stages.items():
@@ -30,3 +41,11 @@ def measure() -> Table:
         rows.append([stage, len(jobs), f"{seconds.sum():.0f}", *shares, *largest])
     header = ["Stage", "Jobs", "CPU s", "Share", "Of which start-up", "Longest job, s", "Peak MB"]
     return Table(header, rows)
+
+
+@cache
+def _seconds_of(code: str) -> float:
+    timed = (
+        f"import numpy; from time import process_time as now; t = now(); {code}; print(now() - t)"
+    )
+    return min(float(subprocess.check_output([sys.executable, "-c", timed])) for _ in range(2))

@@ -11,6 +11,11 @@
       losers: [prox_sarah_cstp, prox_sarah_vstp, prox_svrg, prox_saga]
       at_most: 1.0
     - {<<: *ahead, winners: [prox_sarah_cstp, prox_sarah_vstp], losers: [prox_svrg, prox_saga]}
+  reason: >-
+    The methods are close, as the paper says, but in another order. At step 1, ProxSPIDER's
+    recursive estimate errs widely in its first epochs, and some runs land far out on the flat part
+    of the loss. ProxSAGA's larger batch avoids that. The paper gives neither the start nor the
+    scale of the pixels, and both bear on it.
 
 - id: N2
   paper: nested_spider
@@ -22,6 +27,10 @@
       experiment: nested_spider_fig1
       curves: [prox_spider, prox_svrg, prox_saga, prox_sarah_cstp, prox_sarah_vstp]
     - {<<: *best, experiment: nested_spider_fig2}
+  reason: >-
+    It holds on rcv1, where 100 is also the end of the grid. On MNIST the best step is within a
+    factor of 10 of the paper's, but differs by method and by loss. The scale of the pixels, which
+    is our guess, moves it.
 
 - id: N3
   paper: nested_spider
@@ -33,6 +42,10 @@
     metrics: [gradient_mapping]
     winners: [prox_saga]
     losers: [prox_spider, prox_svrg, prox_sarah_cstp, prox_sarah_vstp]
+  reason: >-
+    Step 100 is too small for every method on these rows, so the number of steps per pass decides.
+    ProxSAGA's batch of n^(2/3) gives it fewer than ProxSPIDER or ProxSARAH. The data is a
+    substitute.
 
 - id: N4
   paper: nested_spider

@@ -1,3 +1,3 @@
-# For a cluster. Only MAML differs from the default scale, by its own config.
+# For a cluster. What differs from the default scale is under `scales` in the experiments.
 runs: 20
 tuning_runs: 3

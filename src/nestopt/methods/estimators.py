@@ -135,6 +135,7 @@ class OverallStorm:
 
     batch: int
     momentum: Rate
+    shared: bool = True
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
         keep = 1 - self.momentum
@@ -144,7 +145,8 @@ class OverallStorm:
             if oracle.is_exact(i) or i == oracle.last:
                 value, jacobian = oracle.evaluate(i, sample, at)
             else:
-                value = keep * state.points[i + 1] + oracle.value(i, sample, at, old, keep)
+                for_value = sample if self.shared else oracle.draw(i, self.batch)
+                value = keep * state.points[i + 1] + oracle.value(i, for_value, at, old, keep)
                 jacobian = oracle.jacobian(i, sample, at)
             points.append(value)
             here.append(jacobian)

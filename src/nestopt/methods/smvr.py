@@ -115,16 +115,21 @@ class SmvrNp(Method):
 
     For a budget of T steps, η = step T^(-2/3) and β = min(momentum T^(-2/3), 1). The defaults
     are Theorem 2.
+
+    Args:
+        shared: One batch serves a level's value and its Jacobian, as in the paper. The next
+            level's Jacobian then depends on that batch, which biases v. False draws two. [ours]
     """
 
     step: float = rate(1.0)
     momentum: float = rate(1.0)
     batch: int = 1
+    shared: bool = True
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         drawn, inner = sizes.draws(oracle, self.batch)
-        scale = oracle.horizon(drawn, 2 * (drawn + inner)) ** (-2 / 3)
-        storm = OverallStorm(self.batch, minimum(self.momentum * scale, 1.0))
+        scale = oracle.horizon(drawn + inner * (not self.shared), 2 * (drawn + inner)) ** (-2 / 3)
+        storm = OverallStorm(self.batch, minimum(self.momentum * scale, 1.0), self.shared)
         yield Steps.repeat(1, Remembered(MiniBatch(self.batch)), Normalised(self.step * scale))
         yield Steps.repeat(FOREVER, storm, Normalised(self.step * scale))
 
