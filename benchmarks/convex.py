@@ -12,10 +12,14 @@ from nestopt.analysis.tables import Table
 
 GAP = 1e-8
 RISK, L1 = 0.2, 0.01
-PASSES = 40
+PASSES = 200
 SOLVERS = {
     "mean_variance": ("industry30", "c_saga", {"step": 0.05, "batch": 256}),
-    "mean_deviation": ("industry30_2021", "nested_spider", {"step": 1.0, "shared": True}),
+    "mean_deviation": (
+        "industry30_2021",
+        "nested_spider",
+        {"step": 0.1, "precision": 0.1, "batch": 256, "shared": True},
+    ),
 }
 
 
@@ -47,7 +51,9 @@ def _nestopt(problem: Problem, method: object, best: float) -> float:
         budget = Budget(passes=PASSES, tolerance=1e-7)
         trace = solve(problem, method, budget, seed=seed, records=4 * PASSES).trace
         within = trace.metrics["objective"][0] - best <= GAP
-        seconds.append(trace.seconds[np.argmax(within)] if within.any() else np.inf)
+        if not within.any():
+            raise RuntimeError(f"{method} did not reach the gap in {PASSES} passes.")
+        seconds.append(trace.seconds[np.argmax(within)])
     return float(np.median(seconds))
 
 

@@ -1,6 +1,7 @@
 """Time and peak memory as the rows, columns, levels and runs each grow tenfold."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -10,19 +11,23 @@ from nestopt.analysis.tables import Table
 from nestopt.problems.links import Square
 from nestopt.problems.ridge import Carry, Ridge
 
-BASE = {"rows": 10_000, "columns": 30, "levels": 2, "runs": 20}
+ROWS = (10_000, 100_000)  # the first fits the processor's cache, and the second does not
+BASE = {"columns": 30, "levels": 2, "runs": 20}
 METHODS = {"smvr": {"batch": 32}, "smvr_fs": {"batch": 32}, "nested_spider": {"batch": 100}}
-PASSES = 4  # over every level
+PASSES = 2  # over every level
 
 
 def measure() -> Table:
     rows = []
-    for name in METHODS:
-        seconds, peak = _cost(name, **BASE)
-        grown = [_cost(name, **{**BASE, size: 10 * BASE[size]}) for size in BASE]
+    for count, name in product(ROWS, METHODS):
+        base = {"rows": count, **BASE}
+        seconds, peak = _cost(name, **base)
+        grown = [_cost(name, **{**base, size: 10 * base[size]}) for size in base]
         ratios = [f"{more / seconds:.1f} / {higher / peak:.1f}" for more, higher in grown]
-        rows.append([name, f"{rounded(seconds)} s / {rounded(peak / 1e6)} MB", *ratios])
-    return Table(["Method", "Base", *(f"{size.capitalize()} × 10" for size in BASE)], rows)
+        rows.append(
+            [name, f"{count:,}", f"{rounded(seconds)} s / {rounded(peak / 1e6)} MB", *ratios]
+        )
+    return Table(["Method", "Rows", "Base", *(f"{size.capitalize()} × 10" for size in base)], rows)
 
 
 def _cost(name: str, rows: int, columns: int, levels: int, runs: int) -> tuple[float, float]:
