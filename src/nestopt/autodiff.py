@@ -21,7 +21,7 @@ try:
 except ImportError:
     raise NestoptError(
         "Automatic differentiation needs JAX, which cannot be imported. "
-        "Install it with: pip install 'nestopt[autodiff]'"
+        "Install it with: pip install jax"
     ) from None
 
 __all__ = ["deterministic", "finite_sum", "stream"]

@@ -23,7 +23,7 @@ def export_crate(figures: Path, destination: Path) -> None:
         from rocrate.rocrate import ROCrate
     except ImportError as error:
         raise NestoptError(
-            "Exporting a crate needs the rocrate package. Run `pip install 'nestopt[workflow]'`."
+            "Exporting a crate needs the rocrate package. Run `pip install rocrate`."
         ) from error
     run = open_run(figures)
     jobs = run.figure_jobs()
