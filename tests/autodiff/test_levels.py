@@ -119,4 +119,4 @@ except nestopt.NestoptError as error:
     print(error)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.startswith("[2]\n5\n") and "nestopt[autodiff]" in done.stdout
+    assert done.stdout.startswith("[2]\n5\n") and "pip install jax" in done.stdout
