@@ -11,7 +11,7 @@ from nestopt.analysis.tables import Table
 from nestopt.problems.links import Square
 from nestopt.problems.ridge import Carry, Ridge
 
-ROWS = (10_000, 100_000)  # the first fits the processor's cache, and the second does not
+ROWS = (10_000, 100_000)  # two bases, since leaving the processor's cache costs time too
 BASE = {"columns": 30, "levels": 2, "runs": 20}
 METHODS = {"smvr": {"batch": 32}, "smvr_fs": {"batch": 32}, "nested_spider": {"batch": 100}}
 PASSES = 2  # over every level
