@@ -10,6 +10,7 @@ import pytest
 from nestopt import Budget, find_step, get_method, mean_variance
 from nestopt.cli import engine
 from nestopt.cli.request import parse
+from nestopt.kernels import jit
 from nestopt.problems.synthetic import random_mdp
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
@@ -144,7 +145,7 @@ def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatc
     [(1, True, "array"), (200, True, "compiled"), (200, False, "array"), (1e4, False, "compiled")],
 )
 def test_the_kernels_are_used_where_they_pay(nestopt, returns, monkeypatch, passes, cached, chosen):
-    monkeypatch.setattr(engine, "_is_cached", lambda: cached)
+    monkeypatch.setattr(jit, "is_cached", lambda: cached)
     request = parse("solve", ["problem=mean_variance", f"budget.passes={passes}"])
     assert (
         engine.choose_engine(request, mean_variance(returns), [get_method("smvr")], False) == chosen
@@ -160,14 +161,14 @@ def test_the_cache_is_seen_once_the_kernels_are_loaded():
     from nestopt.kernels.machine import machine
 
     machine()
-    assert engine._is_cached()
+    assert jit.is_cached()
 
 
 def test_a_terminal_gets_progress_and_word_of_the_compile(nestopt, returns, monkeypatch):
     assert nestopt(f"{QUICK} engine=compiled").err == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     shown = nestopt(f"{QUICK} engine=compiled").err
-    assert "30 s" in shown and "0%|" in shown
+    assert "20 s" in shown and "0%|" in shown
 
 
 def test_a_small_run_loads_no_heavy_package(tmp_path, returns):

@@ -193,7 +193,7 @@ smvr, smvr_adagrad = partial(_smvr, "plain"), partial(_smvr, "adagrad")
 smvr_adam, smvr_amsgrad = partial(_smvr, "adam"), partial(_smvr, "amsgrad")
 
 
-def smvr_np(p, step=1.0, momentum=1.0, batch=1):
+def smvr_np(p, step=1.0, momentum=1.0, batch=1, shared=True):
     """Algorithm 2 and Theorem 2."""
     eta, beta = step * p.steps ** (-2 / 3), min(momentum * p.steps ** (-2 / 3), 1)
     u, jacobians = p.forward(p.x0, batch)
@@ -203,7 +203,8 @@ def smvr_np(p, step=1.0, momentum=1.0, batch=1):
         yield u[0]
         xi = [p.draw(i, batch) for i in range(p.K)]
         for i in range(p.K):
-            here, there = p.f(i, xi[i], u[i]), p.f(i, xi[i], old[i])
+            zeta = xi[i] if shared or i == p.K - 1 else p.draw(i, batch)
+            here, there = p.f(i, zeta, u[i]), p.f(i, zeta, old[i])
             u.append((1 - beta) * old[i + 1] + beta * here + (1 - beta) * (here - there))
         here, there = (chain([p.jac(i, xi[i], y[i]) for i in range(p.K)]) for y in (u, old))
         v = (1 - beta) * v + beta * here + (1 - beta) * (here - there)

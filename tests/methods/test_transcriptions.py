@@ -65,7 +65,7 @@ CASES = {
     "smvr": (ANY, [STORM, {"smoothness": 0.5, "radius": 1.0}, {"smoothness": 2.0}]),
     "sgd": (ANY, [{"decay": 0.5, "batch": 2}]),
     "adam": (ANY, [{"decay": 0.5, "offset": 0.1, "forgetting": 0.3, **AVERAGING}]),
-    "smvr_np": (ANY, [AVERAGING]),
+    "smvr_np": (ANY, [AVERAGING, {"shared": False}]),
     "smvr_fs": (ANY, [TABLES]),
     "smvr_adagrad": (ANY, [{"offset": 0.1, **STORM}, {"smoothness": 2.0}]),
     "smvr_adam": (ANY, [{"offset": 0.1, "forgetting": 0.3, **STORM}, {"smoothness": 2.0}]),
