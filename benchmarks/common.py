@@ -2,7 +2,7 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,12 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
         result = work()
         seconds.append(time.process_time() - start)
     return min(seconds), result
+
+
+def alternately(works: Sequence[Callable[[], Any]], rounds: int) -> list[tuple[float, Any]]:
+    """`timed` for each, in turns, so that a slow spell of the machine meets them all."""
+    turns = [[timed(work, 1) for work in works] for _ in range(rounds)]
+    return [min(tries, key=lambda timing: timing[0]) for tries in zip(*turns, strict=True)]
 
 
 def peak_bytes(work: Callable[[], Any]) -> int:

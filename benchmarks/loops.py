@@ -1,16 +1,18 @@
 """Twenty runs of nestopt against twenty times one run of a plain NumPy loop."""
 
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks import plain
-from benchmarks.common import dataset, no_metrics, rounded, timed, titled
+from benchmarks.common import alternately, dataset, no_metrics, rounded, titled
 from nestopt import Budget, catalog, solve
 from nestopt.analysis.tables import Table
 
 RUNS = 20
+ROUNDS = 7
 
 
 class Case(NamedTuple):
@@ -55,7 +57,7 @@ def _compare(case: Case) -> list[object]:
     method = catalog.load("method", case.method)(step=case.step, **batch)
     budget = Budget(steps=case.steps)
     how = {"seed": range(RUNS), "records": 1, "metrics": no_metrics, "engine": "compiled"}
-    ours, result = timed(lambda: solve(problem, method, budget, **how))
+    ours_at_once = partial(solve, problem, method, budget, **how)
 
     def loop() -> np.ndarray:
         # The samples of nestopt's first run, drawn ahead so that the loop pays little for them.
@@ -66,7 +68,7 @@ def _compare(case: Case) -> list[object]:
         )
         return next(islice(iterates, case.steps - 1, None))
 
-    theirs, x = timed(loop, repeats=2)
+    (ours, result), (theirs, x) = alternately([ours_at_once, loop], ROUNDS)
     apart = np.abs(x - result.x[0]).max() / np.abs(x).max()
     if not apart < 1e-6:
         raise RuntimeError(f"{case}: the two differ by {apart:.0e}, so their times mean nothing.")

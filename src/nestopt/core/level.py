@@ -19,6 +19,7 @@ class Level(ABC):
 
     inputs: int
     outputs: int
+    affine_components: bool = False  # no component's Jacobian depends on the point
 
     @abstractmethod
     def value(self, y: Array, batch: Batch) -> Array:

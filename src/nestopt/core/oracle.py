@@ -65,6 +65,9 @@ class Oracle:
     def is_exact(self, i: int) -> bool:
         return isinstance(self.levels[i], Deterministic)
 
+    def is_affine(self, i: int) -> bool:
+        return self.levels[i].affine_components
+
     def draw(self, i: int, size: int) -> Sample:
         """Draw with replacement. A batch as large as a finite sum is one sweep over it."""
         level = self.levels[i]
@@ -159,6 +162,10 @@ class Oracle:
 
     def prox(self, v: Array, step: Rate) -> Array:
         return self.problem.prox(v, step)
+
+    def move(self, x: Array, v: Array, step: Rate) -> Array:
+        """prox(v) - x."""
+        return self.prox(v, step) - x
 
     def maximum(self, first: Array, second: Array) -> Array:
         return self.xp.maximum(first, second)

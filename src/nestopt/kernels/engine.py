@@ -58,9 +58,9 @@ class CompiledEngine:
             return array_engine(oracle, state, steps, done, allowed, active)
         program = self._program
         room = max(1, DRAWS_AT_ONCE // (oracle.runs * max(program.draws, 1)))
-        count = min(allowed(program.cost), self._traced.stop - done, room)
+        count = min(allowed(program.cost), self._traced.stop - done, 1 if program.created else room)
         arrays = {p: np.ascontiguousarray(a, float) for p, a in places(state, np.ndarray).items()}
-        results = {place: np.empty_like(arrays[place]) for place in program.changed}
+        results = {p: np.empty((oracle.runs, program.state[p][1])) for p in program.changed}
         self._machine(
             program.instructions,
             self._layout.levels,
@@ -73,6 +73,9 @@ class CompiledEngine:
             active,
             oracle.floored,
         )
+        if program.created:
+            vars(state).update(program.created)
+            self._steps = None
         for place, array in results.items():
             assign(state, place, array)
         oracle.charge(program.cost, count)

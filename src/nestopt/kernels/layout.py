@@ -11,12 +11,14 @@ from nestopt.problems import formulas, links
 from nestopt.problems.policy_evaluation import Backup
 from nestopt.problems.ridge import Ridge
 
-# An instruction is a code and up to ten operands. `Tracer` writes them and `machine` reads them.
-INSTRUCTION = 11
+# An instruction is a code and its operands. `Tracer` writes them and `machine` reads them.
+INSTRUCTION = 13
 COMBINE, DRAW, EVALUATE, PULLBACK, PUSHFORWARD, NORM, RATIO = range(7)
-SOFT_THRESHOLD, SIMPLEX, PRODUCT, MAXIMUM, ADAPTIVE_STEPS, SWAP = range(7, 13)
+SOFT_THRESHOLD, SOFT_THRESHOLDS, SIMPLEX, PRODUCT, MAXIMUM, ADAPTIVE_STEPS, SWAP = range(7, 14)
 VALUE, JACOBIAN = 1, 2  # what EVALUATE is asked for
-CHUNK = 16  # rows that stay in the nearest cache from their scores to their sum
+DIFFERENCE = 4  # its point is already y - weight · less
+CHUNK = 4  # rows that go together from their scores to their sum
+AHEAD = 8  # rows between a prefetch and its use
 
 # A level is a row of these fields, and a row of real parameters.
 KIND, LINK, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)
@@ -27,7 +29,7 @@ FIRST, SECOND, CARRY_SIGN = range(3)
 
 RIDGE, BACKUP, VARIANCE_TRADEOFF, DEVIATION_TRADEOFF, SCALED_LOG, TILTED_MEAN = range(6)
 IDENTITY, SQUARE, MOMENTS, NETWORK_LOSS, LOGISTIC_DIFFERENCE, TILTED_LOSS = range(6)
-RESIDUAL, HINGE, WELL = range(6, 9)  # the links of a residual come last
+RESIDUAL, HINGE, WELL = range(6, 9)  # links with a target come last, and of them, residuals
 
 _LINKS = {
     links.Identity: IDENTITY,
@@ -103,7 +105,7 @@ class Layout:
         if not rows.sparse and rows.density >= SPARSE_BELOW:
             row[ENTRIES] = self._address(rows.matrix)
             return
-        entries, columns, starts = rows.compressed
+        entries, columns, starts = rows.padded
         self.density, row[ENTRIES] = rows.density, self._address(entries)
         row[[COLUMNS, ROW_STARTS]] = self._address(columns, "int32"), self._address(starts, "int64")
 

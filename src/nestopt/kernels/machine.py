@@ -11,19 +11,17 @@ from functools import cache
 import numpy as np
 
 from nestopt.kernels import layout as at
-from nestopt.kernels import levels, ridge, vectors
-from nestopt.kernels.batches import AHEAD
+from nestopt.kernels import levels, ridge, table, vectors
 from nestopt.kernels.jit import entry, part, small
-from nestopt.kernels.memory import Pointer, floats, ints, shift
-from nestopt.kernels.rows import prefetch_row
+from nestopt.kernels.memory import Pointer, floats, ints, shift, shift_ints
 
 
 @cache
 def machine() -> Callable[..., None]:
-    table = "int64[:, ::1]"
+    rows = "int64[:, ::1]"
     return entry(
         _replay,
-        f"void({table}, {table}, {table}, {table}, {table}, float64[:, :], int64, int64, "
+        f"void({rows}, {rows}, {rows}, {rows}, {rows}, float64[:, :], int64, int64, "
         "boolean[::1], int64[::1])",
     )
 
@@ -104,10 +102,10 @@ def _step(
                 ridge.pushforward(level, jacobian, tangent, out)
             else:
                 levels.matrix_pushforward(level, jacobian, tangent, out)
-        elif code == at.SOFT_THRESHOLD and op[5]:
-            vectors.soft_thresholds(out, op[2], floats(where[op[3]]), floats(where[op[4]]))
         elif code == at.SOFT_THRESHOLD:
-            vectors.soft_threshold(out, op[2], floats(where[op[3]]), floats(where[op[4]])[0])
+            _soft_threshold(op, where, out)
+        elif code == at.SOFT_THRESHOLDS:
+            vectors.soft_thresholds(out, op[2], floats(where[op[3]]), floats(where[op[4]]))
         elif code == at.SIMPLEX:
             vectors.project_on_simplex(out, op[2], floats(where[op[3]]))
         else:
@@ -116,26 +114,46 @@ def _step(
 
 
 @small
+def _terms(op: Pointer, where: Pointer) -> tuple:
+    return (
+        floats(where[op[4]])[0],
+        floats(where[op[5]]),
+        floats(where[op[6]])[0],
+        floats(where[op[7]]),
+        floats(where[op[8]])[0],
+        floats(where[op[9]]),
+    )
+
+
+@small
 def _combine(op: Pointer, where: Pointer, out: Pointer) -> None:
-    size, terms = op[2], op[3]
-    a, x = floats(where[op[4]])[0], floats(where[op[5]])
-    b, y = floats(where[op[6]])[0], floats(where[op[7]])
+    size, terms, (a, x, b, y, c, z) = op[2], op[3], _terms(op, where)
     if terms == 1:
         vectors.scale(out, size, a, x)
     elif terms == 2 and b == 1:
         vectors.add_scaled(out, size, a, x, y)
     else:
-        vectors.combine(out, size, a, x, b, y, floats(where[op[8]])[0], floats(where[op[9]]))
+        vectors.combine(out, size, a, x, b, y, c, z)
+
+
+@small
+def _soft_threshold(op: Pointer, where: Pointer, out: Pointer) -> None:
+    threshold, origin = floats(where[op[10]])[0], floats(where[op[11]])
+    squares = vectors.soft_threshold(out, op[2], _terms(op, where), threshold, origin, op[11] != 0)
+    if op[11] != 0:
+        floats(where[op[12]])[0] = squares
 
 
 @small
 def _draw(level: Pointer, batch: Pointer, size: int, draws: Pointer, upcoming: int) -> None:
+    """The batch, and after it the next step's first rows, for prefetching."""
+    count = level[at.SIZE]
     for j in range(size):
-        batch[j] = int(draws[j] * level[at.SIZE])
+        batch[j] = int(draws[j] * count)
     for j in range(size if level[at.PAIRED] else 0):
         batch[j] += (batch[0] + j) % 2 - batch[j] % 2
-    for j in range(min(size, AHEAD)):  # the next step's first rows
-        prefetch_row(level, int(draws[upcoming + j] * level[at.SIZE]))
+    for j in range(min(size, at.AHEAD)):
+        batch[size + j] = int(draws[upcoming + j] * count)
 
 
 @small
@@ -143,9 +161,12 @@ def _evaluate(level: Pointer, op: Pointer, where: Pointer) -> bool:
     value, jacobian = floats(where[op[1]]), floats(where[op[3]])
     y, less, weight = floats(where[op[4]]), floats(where[op[5]]), floats(where[op[6]])[0]
     batch, size, wanted = ints(where[op[7]]), op[8], op[9]
-    scratch = shift(floats(where[op[7]]), size)
+    scratch = shift(floats(where[op[7]]), size + at.AHEAD)
     if op[10]:
-        ridge.exchange(level, batch, size, scratch, y, less, weight, value, jacobian, where, op[10])
+        arrays = shift_ints(where, op[10])
+        table.exchange(
+            level, batch, size, scratch, y, less, weight, value, jacobian, wanted, arrays
+        )
     elif level[at.KIND] == at.RIDGE:
         ridge.evaluate(level, batch, size, scratch, y, less, weight, value, jacobian, wanted)
     elif level[at.KIND] == at.BACKUP:

@@ -12,7 +12,9 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
 Pointer = Any
+Lanes = Any
 LANES = 4
+LINE = 8  # floats in a cache line
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 
@@ -113,16 +115,38 @@ def multiply_add(builder: Any, first: Any, second: Any, addend: Any) -> Any:
     return builder.fadd(product, addend, flags=("contract",))
 
 
+@_operation(_lanes, _lanes, _lanes)
+def minus(builder: Any, first: Any, second: Any) -> Any:
+    return builder.fsub(first, second)
+
+
+@_operation(_lanes, _lanes, _lanes, _lanes)
+def clamped(builder: Any, vector: Any, low: Any, high: Any) -> Any:
+    raised = builder.select(builder.fcmp_ordered("<", vector, low), low, vector)
+    return builder.select(builder.fcmp_ordered(">", raised, high), high, raised)
+
+
 @_operation(types.float64, _lanes)
 def lane_sum(builder: Any, vector: Any) -> Any:
     a, b, c, d = (builder.extract_element(vector, _INT32(lane)) for lane in range(LANES))
     return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
 
 
-@_operation(types.int64, types.int64)
-def prefetch(builder: Any, address: Any) -> Any:
-    pointer = builder.inttoptr(address, ir.IntType(8).as_pointer())
+@_operation(_lanes, _lanes, types.int64)
+def last_lanes(builder: Any, vector: Any, count: Any) -> Any:
+    """The vector with zeros in all but its last `count` lanes."""
+    kind = ir.VectorType(ir.IntType(64), LANES)
+    counts = ir.Constant(kind, None)
+    for lane in range(LANES):
+        counts = builder.insert_element(counts, count, _INT32(lane))
+    kept = builder.icmp_signed(">=", counts, ir.Constant(kind, list(range(LANES, 0, -1))))
+    return builder.select(kept, vector, ir.Constant(_VECTOR, None))
+
+
+@_operation(_floats, _floats)
+def prefetch(builder: Any, place: Any) -> Any:
+    pointer = builder.bitcast(place, ir.IntType(8).as_pointer())
     signature = ir.FunctionType(ir.VoidType(), [pointer.type, _INT32, _INT32, _INT32])
     function = get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
     builder.call(function, [pointer, _INT32(0), _INT32(3), _INT32(1)])
-    return address
+    return place

@@ -1,107 +1,81 @@
-"""One row of a level's matrix, dense or sparse, and the links of its score."""
+"""Up to `CHUNK` rows of a level's matrix, dense or sparse."""
 
-import math
-
+from nestopt.kernels import dense, sparse
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import part, small
-from nestopt.kernels.memory import Pointer, floats, ints, prefetch, shift, short_ints
-from nestopt.kernels.vectors import add_scaled, dot, sparse_dot
+from nestopt.kernels.jit import small
+from nestopt.kernels.layout import CHUNK
+from nestopt.kernels.memory import LANES, Pointer, floats, prefetch, shift, shift_ints
 
-LINE = 64  # bytes
-PREFETCHED = 28 * LINE  # past this, the processor has seen the pattern
+SPARSE_AHEAD = 2  # a sparse row takes longer than a fetch from memory
 
 
 @small
-def score(level: Pointer, row: int, y: Pointer) -> float:
-    """⟨a_row, y⟩."""
-    entries, width = floats(level[at.ENTRIES]), level[at.INPUTS]
+def both_scores(
+    level: Pointer, row: int, later: int, y: Pointer, other: Pointer, both: bool
+) -> tuple[float, float]:
+    """⟨a_row, y⟩ and, if `both`, ⟨a_row, other⟩. The `later` row is prefetched."""
+    if level[at.LINK] >= at.NETWORK_LOSS:
+        prefetch(shift(floats(level[at.TARGETS]), later))
     if level[at.ROW_STARTS] != 0:
-        return _sparse_score(level, row, y)
-    return dot(shift(entries, row * width), y, width)
-
-
-@part
-def _sparse_score(level: Pointer, row: int, y: Pointer) -> float:
-    start, end = ints(level[at.ROW_STARTS])[row], ints(level[at.ROW_STARTS])[row + 1]
-    columns = short_ints(level[at.COLUMNS] + 4 * start)
-    return sparse_dot(shift(floats(level[at.ENTRIES]), start), columns, end - start, y)
+        return sparse.scores(level, row, later, y, other, both)
+    dense.fetch(level, later)
+    return dense.score(level, row, y), dense.score(level, row, other) if both else 0.0
 
 
 @small
 def add_row(level: Pointer, row: int, weight: float, out: Pointer) -> None:
     """out += weight a_row."""
-    entries, width = floats(level[at.ENTRIES]), level[at.INPUTS]
     if weight == 0:
         return
-    if level[at.ROW_STARTS] == 0:
-        add_scaled(out, width, weight, shift(entries, row * width), out)
+    if level[at.ROW_STARTS] != 0:
+        sparse.add(level, row, weight, out)
+    else:
+        dense.add(level, row, weight, out)
+
+
+@small
+def fetch_row(level: Pointer, row: int) -> None:
+    if level[at.ROW_STARTS] != 0:
+        sparse.fetch(level, row)
+    else:
+        dense.fetch(level, row)
+
+
+@small
+def scores(
+    level: Pointer,
+    rows: Pointer,
+    count: int,
+    ahead: int,
+    y: Pointer,
+    other: Pointer,
+    both: bool,
+    out: Pointer,
+) -> None:
+    """`both_scores` of each row, the second `CHUNK` places on. `ahead` more rows are known."""
+    if _is_four(level, count):
+        coming = shift_ints(rows, ahead)
+        for k in range(1 + both):
+            dense.four_scores(level, rows, coming, other if k else y, shift(out, k * CHUNK))
         return
-    starts, columns = ints(level[at.ROW_STARTS]), short_ints(level[at.COLUMNS])
-    for k in range(starts[row], starts[row + 1]):
-        out[columns[k]] += weight * entries[k]
+    for j in range(count):
+        later = rows[j + ahead]
+        if level[at.ROW_STARTS] != 0:
+            sparse.fetch_start(level, later)
+            later = rows[j + min(ahead, SPARSE_AHEAD)]
+        out[j], out[CHUNK + j] = both_scores(level, rows[j], later, y, other, both)
 
 
 @small
-def prefetch_row(level: Pointer, row: int) -> None:
-    if level[at.ROW_STARTS] == 0:
-        prefetch_bytes(level[at.ENTRIES] + 8 * row * level[at.INPUTS], 8 * level[at.INPUTS])
+def add_rows(level: Pointer, rows: Pointer, count: int, weights: Pointer, out: Pointer) -> None:
+    """out += Σ weights_j a_j."""
+    if _is_four(level, count):
+        dense.add_four(level, rows, weights, out)
         return
-    starts = ints(level[at.ROW_STARTS])
-    length = starts[row + 1] - starts[row]
-    prefetch_bytes(level[at.ENTRIES] + 8 * starts[row], 8 * length)
-    prefetch_bytes(level[at.COLUMNS] + 4 * starts[row], 4 * length)
+    for j in range(count):
+        add_row(level, rows[j], weights[j], out)
 
 
 @small
-def prefetch_bytes(address: int, count: int) -> None:
-    place, end = address & -LINE, address + min(count, PREFETCHED)
-    while place < end:
-        prefetch(place)
-        place += LINE
-
-
-@small
-def link(level: Pointer, row: int, h: float) -> tuple[float, float, float, float]:
-    """The first value and its slope, then the second's: `problems.links` for one score."""
-    kind = level[at.LINK]
-    if kind == at.MOMENTS:
-        return h, 1.0, h * h, 2 * h
-    if kind == at.IDENTITY:
-        return h, 1.0, 0.0, 0.0
-    if kind == at.SQUARE:
-        weight = floats(level[at.PARAMETERS])[at.FIRST]
-        return weight * h * h, 2 * weight * h, 0.0, 0.0
-    if kind >= at.RESIDUAL:
-        return _of_residual(level, h - floats(level[at.TARGETS])[row])
-    return _loss(level, floats(level[at.TARGETS])[row], h)
-
-
-@part
-def _of_residual(level: Pointer, r: float) -> tuple[float, float, float, float]:
-    weight = floats(level[at.PARAMETERS])[at.FIRST]
-    if level[at.LINK] == at.RESIDUAL:
-        return weight * r * r, 2 * weight * r, 0.0, 0.0
-    if level[at.LINK] == at.HINGE:
-        root = math.sqrt(1 + r * r)
-        value = weight * (r + root) / 2
-        return value, value / root, 0.0, 0.0
-    depth = 1 / (1 + r * r)
-    return weight * (2 - depth), 2 * weight * r * depth * depth, 0.0, 0.0
-
-
-@part
-def _loss(level: Pointer, target: float, h: float) -> tuple[float, float, float, float]:
-    label = 1.0 if target > 0 else -1.0
-    margin = label * h
-    miss = 1 / (1 + math.exp(700.0 if margin > 700 else margin))
-    if level[at.LINK] == at.NETWORK_LOSS:
-        return miss * miss, -2 * label * miss * miss * (1 - miss), 0.0, 0.0
-    if level[at.LINK] == at.LOGISTIC_DIFFERENCE:
-        gap = 1 - 1 / math.e
-        ratio = 1 - gap * miss
-        return -math.log(ratio), -label * gap * miss * (1 - miss) / ratio, 0.0, 0.0
-    tilt = floats(level[at.PARAMETERS])[at.FIRST]
-    loss = -math.log(1 - miss) if margin > 0 else -margin - math.log(miss)
-    value = abs(target) * math.exp(tilt * loss)
-    slope = -tilt * value * label * miss
-    return (0.0, 0.0, value, slope) if label > 0 else (value, slope, 0.0, 0.0)
+def _is_four(level: Pointer, count: int) -> bool:
+    return count == 4 and level[at.ROW_STARTS] == 0 and level[at.INPUTS] >= LANES

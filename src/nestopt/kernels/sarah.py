@@ -12,14 +12,16 @@ from functools import cache
 
 import numpy as np
 
-from nestopt.kernels import layout as at
 from nestopt.kernels.jit import entry, part, small
-from nestopt.kernels.memory import Pointer, floats, ints, shift, short_ints
-from nestopt.kernels.rows import add_row, link, prefetch_row, score
+from nestopt.kernels.links import link
+from nestopt.kernels.memory import Pointer, floats, ints, shift
+from nestopt.kernels.rows import add_row, both_scores, fetch_row
+from nestopt.kernels.sparse import stored
 from nestopt.kernels.vectors import clamp
 
 # Shrinking coordinates would otherwise end among the subnormal numbers, which are slow.
 NEGLIGIBLE = 1e-100
+FLUSH_EVERY = 32  # steps
 # Lazy updates pay once a row touches less than this share of the coordinates.
 LAZY_BELOW = 0.03
 
@@ -45,22 +47,32 @@ def _run(
 ) -> None:
     """Take one step per row for one run, in place."""
     level = ints(level_row.ctypes.data)
-    here, there, last = floats(x.ctypes.data), floats(previous.ctypes.data), len(rows) - 1
-    old = score(level, rows[0], there)
+    here, there = floats(x.ctypes.data), floats(previous.ctypes.data)
+    if lazy:
+        add_row(
+            level, rows[0], _change(level, rows[0], rows[0], here, there), floats(v.ctypes.data)
+        )
+        return _lazily(level, x, previous, v, rows, shares, step, threshold)
+    v *= step
     for t in range(len(rows)):
-        prefetch_row(level, rows[min(t + 2, last)])
-        new = score(level, rows[t], here)
-        change = link(level, rows[t], new)[1] - link(level, rows[t], old)[1]
-        add_row(level, rows[t], change, floats(v.ctypes.data))
-        if lazy:
-            return _lazily(level, x, previous, v, rows, shares, step, threshold)
-        # Scoring the next row now saves copying x in every step.
-        old, share = score(level, rows[min(t + 1, last)], here), shares[t]
-        for j in range(len(x) if t == last else 0):
-            previous[j] = x[j]
+        change = _change(level, rows[t], rows[min(t + 1, len(rows) - 1)], here, there)
+        add_row(level, rows[t], step * change, floats(v.ctypes.data))
+        share = shares[t]
         for j in range(len(x)):
-            x[j] = _one_step(x[j], step * v[j], threshold, share)
+            there[j] = _one_step(here[j], v[j], threshold, share)
+        for j in range(len(x) if t % FLUSH_EVERY == 0 else 0):
+            there[j] = _flushed(there[j])
+        here, there = there, here
+    v /= step
+    for j in range(len(x)):
+        x[j], previous[j] = here[j], there[j]
     return None
+
+
+@small
+def _change(level: Pointer, row: int, later: int, x: Pointer, previous: Pointer) -> float:
+    new, old = both_scores(level, row, later, x, previous, True)
+    return link(level, row, new)[1] - link(level, row, old)[1]
 
 
 @part
@@ -84,31 +96,36 @@ def _lazily(
     for j in range(len(x)):
         cells[j, 0], cells[j, 1] = x[j], v[j]
     sums, first_cell = floats(totals.ctypes.data), floats(cells.ctypes.data)
-    entries, starts = floats(level[at.ENTRIES]), ints(level[at.ROW_STARTS])
-    columns = short_ints(level[at.COLUMNS])
     for t in range(1, steps):
-        prefetch_row(level, rows[min(t + 1, steps - 1)])
+        fetch_row(level, rows[min(t + 1, steps - 1)])
         row, new, old, share = rows[t], 0.0, 0.0, shares[t - 1]
-        for k in range(starts[row], starts[row + 1]):
+        entries, columns, count = stored(level, row)
+        while count > 0 and entries[count - 1] == 0:
+            count -= 1
+        for k in range(count):
             cell = shift(first_cell, 3 * columns[k])
             pull = step * cell[1]
             before = _skip(cell[0], pull, threshold, sums, int(cell[2]), t - 1)
-            cell[0], cell[2] = _one_step(before, pull, threshold, share), t
+            cell[0], cell[2] = _flushed(_one_step(before, pull, threshold, share)), t
             new, old = new + entries[k] * cell[0], old + entries[k] * before
         change = link(level, row, new)[1] - link(level, row, old)[1]
-        for k in range(starts[row], starts[row + 1]):
+        for k in range(count):
             first_cell[3 * columns[k] + 1] += change * entries[k]
     for j in range(len(x)):
         v[j], pull = cells[j, 1], step * cells[j, 1]
         previous[j] = _skip(cells[j, 0], pull, threshold, sums, int(cells[j, 2]), steps - 1)
-        x[j] = _one_step(previous[j], pull, threshold, shares[steps - 1])
+        x[j] = _flushed(_one_step(previous[j], pull, threshold, shares[steps - 1]))
     totals[0, 0] = 0.0  # a pointer does not keep its array alive; this use does
 
 
 @small
 def _one_step(x: float, pull: float, threshold: float, share: float) -> float:
-    moved = x - share * (pull + clamp(x - pull, -threshold, threshold))
-    return 0.0 if abs(moved) < NEGLIGIBLE else moved
+    return x - share * (pull + clamp(x - pull, -threshold, threshold))
+
+
+@small
+def _flushed(x: float) -> float:
+    return 0.0 if abs(x) < NEGLIGIBLE else x
 
 
 @small

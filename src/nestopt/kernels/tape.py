@@ -77,26 +77,34 @@ class Vector:
         self.tape, self.size, self.terms = tape, size, terms
 
     def slot(self) -> int:
+        if not self.is_stored():
+            self.terms = self.tape.emit(at.COMBINE, self.size, self.size, *self.operands()).terms
+        return next(iter(self.terms))
+
+    def is_stored(self) -> bool:
+        return len(self.terms) == 1 and is_one(*self.terms.values())
+
+    def operands(self) -> list[int]:
+        """The number of terms and three pairs of slots: rate, vector. More are summed first."""
         self.terms = self.terms or {self.tape.vector(self.size).slot(): 0.0}
         terms = sorted(self.terms.items(), key=lambda term: is_one(term[1]))
-        if len(terms) == 1 and is_one(terms[0][1]):
-            return terms[0][0]
-        while True:
-            now, terms = terms[:3], terms[3:]
-            pairs = [n for slot, rate in now for n in (self.tape.scalar(rate), slot)]
-            pairs += [0, now[0][0]] * (3 - len(now))
-            self.terms = self.tape.emit(at.COMBINE, self.size, self.size, len(now), *pairs).terms
-            if not terms:
-                return self.slot()
-            terms.append((self.slot(), 1.0))
+        while len(terms) > 3:
+            terms = [*terms[3:], (Vector(self.tape, self.size, dict(terms[:3])).slot(), 1.0)]
+        self.terms = dict(terms)
+        pairs = [n for slot, rate in terms for n in (self.tape.scalar(rate), slot)]
+        return [len(terms), *pairs, *[0, terms[0][0]] * (3 - len(terms))]
 
     def __add__(self, other: "Vector") -> "Vector":
         if not isinstance(other, Vector) or other.size != self.size:
             raise Uncompilable
+        shared = self.terms.keys() & other.terms.keys()
+        for vector in (self, other):
+            if any(isinstance(vector.terms.get(slot), Vector) for slot in shared):
+                vector.slot()  # a rate that the step computes cannot be added to another
         terms = dict(self.terms)
         for slot, rate in other.terms.items():
             terms[slot] = terms[slot] + rate if slot in terms else rate
-        return Vector(self.tape, self.size, terms)
+        return Vector(self.tape, self.size, {s: r for s, r in terms.items() if not _is(r, 0)})
 
     def __mul__(self, other: Any) -> "Vector":
         if not isinstance(other, Vector):
@@ -105,8 +113,7 @@ class Vector:
         if other.size == self.size:
             return self.tape.emit(at.PRODUCT, self.size, self.size, self.slot(), other.slot())
         number, vector = (self, other) if self.size == 1 else (other, self)
-        operands = (vector.size, 1, self.tape.scalar(number), vector.slot())
-        return self.tape.emit(at.COMBINE, vector.size, *operands)
+        return Vector(self.tape, vector.size, {vector.slot(): number})
 
     def __truediv__(self, other: Rate) -> "Vector":
         return self * (1 / other)
@@ -122,4 +129,8 @@ class Vector:
 
 
 def is_one(rate: Rate) -> bool:
-    return isinstance(rate, int | float) and rate == 1
+    return _is(rate, 1)
+
+
+def _is(rate: Rate, number: int) -> bool:
+    return isinstance(rate, int | float) and rate == number

@@ -27,6 +27,7 @@ class Tracer(Oracle):
         self.problem, self.levels, self.last = oracle.problem, oracle.levels, oracle.last
         self.steps = self.samples = self.calls = self.draws = 0
         self.tape, self._rows = Tape(), layout.levels.tolist()
+        self._squares: dict[int, Vector] = {}  # by slot, those known without a pass of their own
 
     def pullback(self, i: int, jacobian: Vector, cotangent: Vector) -> Vector:
         row = self._rows[i]
@@ -44,14 +45,23 @@ class Tracer(Oracle):
         prox = self.problem.prox
         if type(prox) is NoProx:
             return v
+        if type(prox) is L1 and _is_number(step):
+            return self._soft_threshold(v, step * prox.weight)
         if type(prox) is L1:
-            each = isinstance(step, Vector) and step.size == v.size  # one step per coordinate
-            scaled = step * prox.weight
-            threshold = scaled.slot() if each else self.tape.scalar(scaled)
-            return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, v.slot(), threshold, each)
-        if type(prox) is Simplex and (not isinstance(step, Vector) or step.size == 1):
+            thresholds = (step * prox.weight).slot()
+            return self.tape.emit(at.SOFT_THRESHOLDS, v.size, v.size, v.slot(), thresholds)
+        if type(prox) is Simplex and _is_number(step):
             return self.tape.emit(at.SIMPLEX, v.size, v.size, v.slot())
         raise Uncompilable
+
+    def move(self, x: Vector, v: Vector, step: Rate) -> Vector:
+        prox = self.problem.prox
+        if type(prox) is not L1 or not _is_number(step):
+            return super().move(x, v, step)
+        squares = self.tape.vector(1)
+        move = self._soft_threshold(v, step * prox.weight, x.slot(), squares.slot())
+        self._squares[move.slot()] = squares
+        return move
 
     def maximum(self, first: Vector, second: Vector) -> Vector:
         return self.tape.emit(at.MAXIMUM, first.size, first.size, first.slot(), second.slot())
@@ -60,8 +70,12 @@ class Tracer(Oracle):
         operands = squares.slot(), self.tape.scalar(step), self.tape.scalar(offset)
         return self.tape.emit(at.ADAPTIVE_STEPS, squares.size, squares.size, *operands)
 
+    def _soft_threshold(self, v: Vector, threshold: Rate, *moving: int) -> Vector:
+        operands = *v.operands(), self.tape.scalar(threshold), *moving
+        return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, *operands)
+
     def _draw(self, i: int, size: int) -> Sample:
-        room = 4 * (size + at.CHUNK)  # the indices, then scratch for `ridge`
+        room = 6 * size + at.AHEAD + 2 * at.CHUNK  # the indices, then scratch for `ridge`
         # Written down at its first use, so that rows which nothing reads are never fetched.
         indices = cache(partial(self.tape.emit, at.DRAW, room, i, size, self.draws))
         self.draws += size
@@ -82,13 +96,17 @@ class Tracer(Oracle):
         if less is not None if self.is_exact(i) else sample.batch is None:
             raise Uncompilable
         row, tape = self._rows[i], self.tape
-        affine = row[at.KIND] == at.RIDGE and row[at.LINK] == at.IDENTITY
-        if affine and less is not None and not (value or table) and is_one(weight):
+        link = row[at.LINK] if row[at.KIND] == at.RIDGE and not table else None
+        wanted = at.VALUE * value + at.JACOBIAN * jacobian
+        if link == at.IDENTITY and less is not None and not value and is_one(weight):
             return None, Vector(tape, row[at.PACKED], {})  # the two Jacobians cancel
+        linear = link == at.IDENTITY or (link == at.SQUARE and not value)
+        if linear and less is not None and not row[at.ROW_STARTS]:  # one score serves both points
+            point = less = point - weight * less
+            wanted += at.DIFFERENCE
         values, jacobians = tape.vector(row[at.OUTPUTS]), tape.vector(row[at.PACKED])
         inputs = (point.slot(), 0) if less is None else (less.slot(), tape.scalar(weight))
         batch = 0 if sample.batch is None else sample.batch().slot()
-        wanted = at.VALUE * value + at.JACOBIAN * jacobian
         head = (at.EVALUATE, values.slot(), i, jacobians.slot(), point.slot())
         tape.write(*head, *inputs, batch, sample.size, wanted, table)
         return values if value else None, jacobians if jacobian else None
@@ -109,6 +127,8 @@ class Tracer(Oracle):
 
     def _squared_norm(self, v: Vector, level: int | None) -> Vector:
         """The last entry of a Jacobian that carries inputs stands for a whole constant block."""
+        if level is None and v.slot() in self._squares:
+            return self._squares[v.slot()]
         repeats = 0
         if level is not None:
             row = self._rows[level]
@@ -122,15 +142,24 @@ class Tracer(Oracle):
         return self.tape.emit(at.RATIO, 1, 1, self.tape.scalar(length), squares.slot(), 0, cap)
 
 
+def _is_number(step: Rate) -> bool:
+    """And not one for each coordinate."""
+    return not isinstance(step, Vector) or step.size == 1
+
+
 @dataclass
 class Program:
-    """A step, ready to replay. `state` gives the slot and size of each array that it carries."""
+    """A step, ready to replay. `state` gives the slot and size of each array that it carries.
+
+    `created` has the attributes to which the step adds arrays. Such a step is taken only once.
+    """
 
     tape: Tape
     instructions: np.ndarray
     slots: np.ndarray
     state: dict[Place, tuple[int, int]]
     changed: list[Place]
+    created: dict[str, Any]
     cost: Cost
     draws: int
 
@@ -148,20 +177,30 @@ def trace(oracle: Oracle, layout: Layout, state: State, steps: Steps, k: np.ndar
         vector = tape.vector(array.shape[1])
         before[place] = vector.slot(), vector.size
         assign(symbolic, place, vector)
-    constants = places(symbolic, float | int)
+    constants = {p: it for p, it in places(symbolic, object).items() if p not in before}
     try:
         steps.take(tracer, symbolic, k)
     except (TypeError, AttributeError, ValueError) as error:  # the step works on arrays directly
         raise Uncompilable from error
     after = places(symbolic, Vector)
-    same_shapes = {p: v.size for p, v in after.items()} == {p: n for p, (_, n) in before.items()}
-    if not same_shapes or places(symbolic, float | int) != constants:
+    kept = all(place in after and after[place].size == n for place, (_, n) in before.items())
+    others = {p: it for p, it in places(symbolic, object).items() if p not in after}
+    unchanged = all(others.get(p) is constants.get(p) for p in others.keys() | constants.keys())
+    if not (kept and unchanged):
         raise Uncompilable
-    sources = {before[place][0]: vector for place, vector in after.items()}
-    moved = _hand_over(tape, sources)
-    changed = [place for place, (slot, _) in before.items() if slot in moved]
-    instructions = np.array(tape.instructions, dtype=np.int64)
-    return Program(tape, instructions, tape.slots(), before, changed, tracer.spent, tracer.draws)
+    created = {p: (tape.vector(v.size).slot(), v.size) for p, v in after.items() if p not in before}
+    carried = before | created
+    moved = _hand_over(tape, {carried[place][0]: vector for place, vector in after.items()})
+    return Program(
+        tape,
+        np.array(tape.instructions, dtype=np.int64),
+        tape.slots(),
+        carried,
+        [place for place, (slot, _) in carried.items() if slot in moved],
+        {name: vars(symbolic)[name] for name, _ in created},
+        tracer.spent,
+        tracer.draws,
+    )
 
 
 def _hand_over(tape: Tape, results: dict[int, Vector]) -> set[int]:

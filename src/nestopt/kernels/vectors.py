@@ -4,9 +4,10 @@ from nestopt.kernels.jit import part, small
 from nestopt.kernels.memory import (
     LANES,
     Pointer,
-    gather,
+    clamped,
     lane_sum,
     load,
+    minus,
     multiply_add,
     splat,
     store,
@@ -30,19 +31,6 @@ def dot(a: Pointer, b: Pointer, size: int) -> float:
         if j + k < size:
             total += a[j + k] * b[j + k]
     return total
-
-
-@small
-def sparse_dot(entries: Pointer, columns: Pointer, size: int, y: Pointer) -> float:
-    total, j = splat(0.0), 0
-    while j + LANES <= size:
-        total = multiply_add(load(entries, j), gather(y, columns, j), total)
-        j += LANES
-    rest = 0.0
-    for k in range(LANES - 1):
-        if j + k < size:
-            rest += entries[j + k] * y[columns[j + k]]
-    return lane_sum(total) + rest
 
 
 @small
@@ -96,10 +84,31 @@ def clamp(v: float, low: float, high: float) -> float:
     return high if raised > high else raised
 
 
-@part
-def soft_threshold(out: Pointer, size: int, v: Pointer, threshold: float) -> None:
-    for j in range(size):
-        out[j] = v[j] - clamp(v[j], -threshold, threshold)
+@small
+def soft_threshold(
+    out: Pointer, size: int, terms: tuple, threshold: float, origin: Pointer, moving: bool
+) -> float:
+    """out = soft(a x + b y + c z). If `moving`, less the origin, and its squared norm results."""
+    a, x, b, y, c, z = terms
+    squares, j = splat(0.0), 0
+    while j + LANES <= size:
+        v = multiply_add(splat(b), load(y, j), times(splat(a), load(x, j)))
+        v = multiply_add(splat(c), load(z, j), v)
+        v = minus(v, clamped(v, splat(-threshold), splat(threshold)))
+        if moving:
+            v = minus(v, load(origin, j))
+            squares = multiply_add(v, v, squares)
+        store(out, j, v)
+        j += LANES
+    total = lane_sum(squares)
+    for k in range(j, j + LANES - 1):
+        if k < size:
+            last = a * x[k] + b * y[k] + c * z[k]
+            out[k] = last - clamp(last, -threshold, threshold)
+            if moving:
+                out[k] -= origin[k]
+                total += out[k] * out[k]
+    return total
 
 
 @part

@@ -28,9 +28,7 @@ class Sgd(Method):
         def recipe(t: Any) -> tuple[Estimator, Update]:
             return MiniBatch(self.batch), self.update(self.step * t ** -float(self.decay), t)
 
-        # A first step of its own gives the kernels the shapes of the state.
-        yield Steps(1, recipe)
-        yield Steps(FOREVER, recipe, first=2)
+        yield Steps(FOREVER, recipe)
 
     def update(self, step: Rate, t: Any) -> Update:
         return Proximal(step)

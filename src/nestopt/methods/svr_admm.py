@@ -55,7 +55,6 @@ class SvrAdmm(Method):
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         svrg = Svrg(self.batch, self.value_batch, self.batch, track_jacobians=False)
         length = self.epoch or sizes.whole(sizes.size(oracle) / self.value_batch)
-        state.answer = state.x  # only steps that keep the state's shape are compiled
         while True:
             state.multiplier = -take_snapshot(oracle, state)
             state.total = oracle.xp.zeros_like(state.x)

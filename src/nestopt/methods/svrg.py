@@ -33,16 +33,19 @@ class Svrg:
     track_jacobians: bool = True
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
-        if oracle.last == 0:
-            change = oracle.jacobian(0, oracle.draw(0, self.batch), state.x, state.anchors[0])
-            return state.gradient + oracle.chain([change])
         at, here, there = state.x, [], []
         for i in range(oracle.last + 1):
-            value, jacobian, anchor_jacobian = self._level(oracle, state, i, at)
-            at = value
+            if i == oracle.last and self._is_one_chain(oracle):
+                change = oracle.jacobian(i, oracle.draw(i, self.batch), at, state.anchors[i])
+                return state.gradient + oracle.chain([*there, change])
+            at, jacobian, anchor_jacobian = self._level(oracle, state, i, at)
             here.append(jacobian)
             there.append(anchor_jacobian)
         return oracle.chain(here) - oracle.chain(there) + state.gradient
+
+    def _is_one_chain(self, oracle: Oracle) -> bool:
+        """Under affine inner levels Ĵ = J̃, so it multiplies both gradients at once."""
+        return not oracle.is_exact(oracle.last) and all(map(oracle.is_affine, range(oracle.last)))
 
     def _level(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array, Array]:
         anchor, anchor_jacobian = state.anchors[i], state.anchor_jacobians[i]

@@ -37,7 +37,7 @@ class Capped:
     precision: Rate
 
     def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
-        move = Proximal(self.step)(oracle, state, gradient) - state.x
+        move = oracle.move(state.x, state.x - self.step * gradient, self.step)
         return state.x + oracle.shortening(move, self.step * self.precision) * move
 
 

@@ -44,7 +44,8 @@ class Ridge(FiniteSum):
         self.size, self.inputs = self.rows.count, self.rows.width
         self.outputs = outputs or carry.count + link.outputs
         self.targets = np.zeros(self.size) if targets is None else np.array(targets, dtype=float)
-        if type(link) is Identity:
+        self.affine_components = type(link) is Identity
+        if self.affine_components:
             self._mean_row = Rows(self.rows.total(np.ones((1, self.size))) / self.size)
         self._carried = slice(carry.start, carry.start + carry.count)
         self._linked = range(self.outputs - link.outputs, self.outputs)
@@ -61,7 +62,7 @@ class Ridge(FiniteSum):
     def evaluate(
         self, y: Array, batch: RidgeBatch | None, value: bool, jacobian: bool
     ) -> tuple[Array, Array]:
-        if batch is None and type(self.link) is Identity:  # then the mean row serves for all
+        if batch is None and self.affine_components:  # then the mean row serves for all
             batch = RidgeBatch(self._mean_row.pick(namespace(y).zeros((len(y), 1), "int64")), None)
         values, slopes = self._link(y, batch)
         means = tuple(column.mean(axis=1) for column in values) if value else ()

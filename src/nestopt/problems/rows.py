@@ -9,6 +9,10 @@ import numpy as np
 
 from nestopt.core.arrays import Array, moved, namespace
 
+PADDING = 8  # floats in a cache line
+# SciPy is as quick for a few runs, and a small product does not repay loading Numba.
+KERNEL_RUNS, KERNEL_PRODUCTS = 3, 2_000_000
+
 
 class RowSet(Protocol):
     """Rows a_j: all of a matrix's, or a batch for each run."""
@@ -41,18 +45,44 @@ class Rows:
         return stored / (self.count * self.width)
 
     @cached_property
-    def compressed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The nonzeros, their columns, and where each row's start."""
+    def padded(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For the kernels: the nonzeros, their columns, and where each row's start.
+
+        Zeros follow each row's nonzeros, up to a multiple of `PADDING`.
+        """
         if self.sparse:
-            return self.matrix.data, self.matrix.indices, self.matrix.indptr
-        places = np.flatnonzero(self.matrix != 0)
-        starts = np.searchsorted(places, np.arange(self.count + 1) * self.width)
-        return self.matrix.ravel()[places], (places % self.width).astype(np.int32), starts
+            entries, columns, starts = self.matrix.data, self.matrix.indices, self.matrix.indptr
+            places = np.flatnonzero(entries) if not entries.all() else None
+            if places is not None:
+                entries, columns = entries[places], columns[places]
+                starts = np.searchsorted(places, starts)
+        else:
+            places = np.flatnonzero(self.matrix)
+            entries, columns = self.matrix.ravel()[places], places % self.width
+            starts = np.searchsorted(places, np.arange(self.count + 1) * self.width)
+        missing = -np.diff(starts) % PADDING
+        ends = np.repeat(starts[1:], missing)
+        # Different columns, so that adding the zeros is not a chain of waits.
+        spare = np.arange(len(ends)) % min(PADDING, self.width)
+        starts = starts + np.cumsum([0, *missing.tolist()], dtype=np.int64)
+        return (
+            np.insert(entries, ends, 0.0),
+            np.insert(columns, ends, spare).astype("int32"),
+            starts,
+        )
 
     def scores(self, y: Array) -> Array:
+        if self._repays_kernel(y):
+            from nestopt.kernels import products
+
+            return products.scores(self.padded, y)
         return (self.matrix @ y.T).T if self.sparse else y @ self.matrix.T
 
     def total(self, weights: Array) -> Array:
+        if self._repays_kernel(weights):
+            from nestopt.kernels import products
+
+            return products.total(self.padded, weights, self.width)
         return (self.matrix.T @ weights.T).T if self.sparse else weights @ self.matrix
 
     def pick(self, indices: Array) -> RowSet:
@@ -67,6 +97,10 @@ class Rows:
             )
             rows.matrix.has_canonical_format = True  # or the first product waits to find out
         return rows
+
+    def _repays_kernel(self, vectors: Array) -> bool:
+        many = self.sparse and namespace(vectors) is np and len(vectors) >= KERNEL_RUNS
+        return many and self.matrix.nnz * len(vectors) >= KERNEL_PRODUCTS
 
 
 class _DenseBatch:
