@@ -71,13 +71,14 @@ class Problem:
         """F(x) and ∇F(x), exact and uncounted, for x of shape (runs, d)."""
         if self.exact is not None:
             return self.exact(x)
-        points = [x]
+        value, jacobians = x, []
         for level in self.levels:
-            points.append(level.value(points[-1], None))
+            value, jacobian = level.evaluate(value, None, True, True)
+            jacobians.append(jacobian)
         gradient = np.ones((len(x), 1))
-        for level, point in zip(self.levels[::-1], points[-2::-1], strict=True):
-            gradient = level.pullback(level.jacobian(point, None), gradient)
-        return points[-1][:, 0], gradient
+        for level, jacobian in zip(self.levels[::-1], jacobians[::-1], strict=True):
+            gradient = level.pullback(jacobian, gradient)
+        return value[:, 0], gradient
 
     def objective(self, x: np.ndarray) -> np.ndarray:
         """F(x) + r(x), for x of shape (d,) or (runs, d)."""

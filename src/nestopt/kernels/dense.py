@@ -21,12 +21,28 @@ from nestopt.kernels.memory import (
     splat,
     store,
 )
-from nestopt.kernels.vectors import add_scaled, dot
+from nestopt.kernels.vectors import add_scaled
 
 
 @small
-def score(level: Pointer, row: int, y: Pointer) -> float:
-    return dot(_row(level, row), y, level[at.INPUTS])
+def score(level: Pointer, row: int, later: int, y: Pointer) -> float:
+    entries, coming, width = _row(level, row), _row(level, later), level[at.INPUTS]
+    even, odd, k = splat(0.0), splat(0.0), 0
+    while k + LINE <= width:
+        prefetch(shift(coming, k))
+        even = multiply_add(load(entries, k), load(y, k), even)
+        odd = multiply_add(load(entries, k + LANES), load(y, k + LANES), odd)
+        k += LINE
+    prefetch(shift(coming, min(k, width - 1)))
+    prefetch(shift(coming, width - 1))
+    if k + LANES <= width:
+        even = multiply_add(load(entries, k), load(y, k), even)
+        k += LANES
+    total = lane_sum(multiply_add(splat(1.0), even, odd))
+    for last in range(k, k + LANES - 1):
+        if last < width:
+            total += entries[last] * y[last]
+    return total
 
 
 @small

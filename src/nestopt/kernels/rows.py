@@ -18,8 +18,7 @@ def both_scores(
         prefetch(shift(floats(level[at.TARGETS]), later))
     if level[at.ROW_STARTS] != 0:
         return sparse.scores(level, row, later, y, other, both)
-    dense.fetch(level, later)
-    return dense.score(level, row, y), dense.score(level, row, other) if both else 0.0
+    return dense.score(level, row, later, y), dense.score(level, row, later, other) if both else 0.0
 
 
 @small

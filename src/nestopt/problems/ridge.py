@@ -64,17 +64,24 @@ class Ridge(FiniteSum):
     ) -> tuple[Array, Array]:
         if batch is None and self.affine_components:  # then the mean row serves for all
             batch = RidgeBatch(self._mean_row.pick(namespace(y).zeros((len(y), 1), "int64")), None)
-        values, slopes = self._link(y, batch)
-        means = tuple(column.mean(axis=1) for column in values) if value else ()
-        one = namespace(y).ones((len(y), 1))
+        xp, count = namespace(y), 0
+        sums: list[Array] = [None] * self.link.outputs
+        totals = sums.copy()
+        for rows, targets in [batch] if batch else self._blocks():
+            values, slopes = self.link(rows.scores(y), targets)
+            count += values[0].shape[1]
+            for k in range(self.link.outputs):
+                sums[k] = _plus(sums[k], values[k].sum(axis=1)) if value else None
+                totals[k] = _plus(totals[k], rows.total(slopes[k])) if jacobian else None
         return (
-            self._place(y[:, self._carried], means) if value else None,
-            self._pack(slopes, one, batch) if jacobian else None,
+            self._place(y[:, self._carried], tuple(s / count for s in sums)) if value else None,
+            self._pack(totals, count, xp.ones((len(y), 1))) if jacobian else None,
         )
 
     def terms(self, y: Array, batch: RidgeBatch | None) -> tuple[Array, Array]:
         xp = namespace(y)
-        values, slopes = self._link(y, batch)
+        rows, targets = batch or (self.rows, self.targets)
+        values, slopes = self.link(rows.scores(y), targets)
         constant = (xp.ones_like(slopes[0]),) if self.carry.count else ()
         return self._place(y[:, None, self._carried], values), xp.stack(slopes + constant, axis=2)
 
@@ -82,8 +89,9 @@ class Ridge(FiniteSum):
         return self.terms(y, None)
 
     def combine(self, slopes: Array, batch: RidgeBatch | None) -> Array:
-        columns = tuple(slopes[:, :, k] for k in range(self.link.outputs))
-        return self._pack(columns, slopes[:, :, -1:].mean(axis=1), batch)
+        rows = batch.rows if batch else self.rows
+        totals = [rows.total(slopes[:, :, k]) for k in range(self.link.outputs)]
+        return self._pack(totals, slopes.shape[1], slopes[:, :, -1:].mean(axis=1))
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
         gradients = self._gradients(jacobian)
@@ -108,9 +116,8 @@ class Ridge(FiniteSum):
                 total = total + 2 * self.carry.sign * constant * shared
         return total
 
-    def _link(self, y: Array, batch: RidgeBatch | None) -> tuple[Columns, Columns]:
-        rows, targets = batch or (self.rows, self.targets)
-        return self.link(rows.scores(y), targets)
+    def _blocks(self) -> list[RidgeBatch]:
+        return [RidgeBatch(rows, self.targets[part]) for part, rows in self.rows.blocks()]
 
     def _place(self, carried: Array, columns: Columns) -> Array:
         result = namespace(carried).zeros((*columns[0].shape, self.outputs))
@@ -119,12 +126,14 @@ class Ridge(FiniteSum):
             result[..., output] += column
         return result
 
-    def _pack(self, slopes: Columns, constant: Array, batch: RidgeBatch | None) -> Array:
-        rows = batch.rows if batch else self.rows
-        blocks = [rows.total(column) / column.shape[1] for column in slopes]
-        blocks += [constant] if self.carry.count else []
-        return namespace(constant).concatenate(blocks, axis=1)
+    def _pack(self, totals: list[Array], count: int, constant: Array) -> Array:
+        parts = [total / count for total in totals] + ([constant] if self.carry.count else [])
+        return parts[0] if len(parts) == 1 else namespace(constant).concatenate(parts, axis=1)
 
     def _gradients(self, jacobian: Array) -> Array:
         width = self.link.outputs * self.inputs
         return jacobian[:, :width].reshape(-1, self.link.outputs, self.inputs)
+
+
+def _plus(total: Array | None, more: Array) -> Array:
+    return more if total is None else total + more

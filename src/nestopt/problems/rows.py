@@ -9,6 +9,7 @@ import numpy as np
 
 from nestopt.core.arrays import Array, moved, namespace
 
+BLOCK = 2048  # rows
 PADDING = 8  # floats in a cache line
 # SciPy is as quick for a few runs, and a small product does not repay loading Numba.
 KERNEL_RUNS, KERNEL_PRODUCTS = 3, 2_000_000
@@ -84,6 +85,13 @@ class Rows:
 
             return products.total(self.padded, weights, self.width)
         return (self.matrix.T @ weights.T).T if self.sparse else weights @ self.matrix
+
+    def blocks(self) -> list[tuple[slice, "Rows"]]:
+        """All rows, in parts whose scores stay in the processor's cache until they are summed."""
+        if self.sparse or self.count <= BLOCK or namespace(self.matrix) is not np:
+            return [(slice(None), self)]
+        parts = [slice(start, start + BLOCK) for start in range(0, self.count, BLOCK)]
+        return [(part, Rows(self.matrix[part])) for part in parts]
 
     def pick(self, indices: Array) -> RowSet:
         return _SparseBatch(self, indices) if self.sparse else _DenseBatch(self.matrix[indices])
