@@ -14,8 +14,9 @@ from nestopt.core.prox import L1
 from nestopt.kernels import layout as at
 from nestopt.kernels.layout import Layout, Uncompilable
 from nestopt.kernels.machine import machine
+from nestopt.kernels.program import Program, assign, places, trace
 from nestopt.kernels.sarah import LAZY_BELOW, sarah
-from nestopt.kernels.tracer import Program, assign, places, trace
+from nestopt.kernels.snapshots import remembering
 from nestopt.methods.estimators import Spider
 from nestopt.methods.updates import Averaged
 
@@ -52,7 +53,8 @@ class CompiledEngine:
     ) -> int:
         if steps.count > 1 and self._sarah is not None and _is_sarah(steps):
             return self._take_sarah(self._sarah, oracle, state, steps, done, allowed, active)
-        if steps is not self._steps or done not in self._traced:
+        outdated = done == 0 and self._layout.density < 1  # there may be a new sweep to remember
+        if steps is not self._steps or done not in self._traced or outdated:
             self._trace(oracle, state, steps, done)
         if self._program is None:
             return array_engine(oracle, state, steps, done, allowed, active)
@@ -83,6 +85,7 @@ class CompiledEngine:
 
     def _trace(self, oracle: Oracle, state: State, steps: Steps, done: int) -> None:
         self._steps, self._traced = steps, range(done, min(steps.count, done + TRACED_STEPS))
+        oracle.levels = [remembering(level) for level in oracle.levels]
         try:
             k = _numbers(steps, done, len(self._traced))
             self._program = trace(oracle, self._layout, state, steps, k)

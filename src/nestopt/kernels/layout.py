@@ -17,6 +17,7 @@ COMBINE, DRAW, EVALUATE, PULLBACK, PUSHFORWARD, NORM, RATIO = range(7)
 SOFT_THRESHOLD, SOFT_THRESHOLDS, SIMPLEX, PRODUCT, MAXIMUM, ADAPTIVE_STEPS, SWAP = range(7, 14)
 VALUE, JACOBIAN = 1, 2  # what EVALUATE is asked for
 DIFFERENCE = 4  # its point is already y - weight · less
+KNOWN = 8  # it is given every row's score at `less`
 CHUNK = 4  # rows that go together from their scores to their sum
 AHEAD = 8  # rows between a prefetch and its use
 

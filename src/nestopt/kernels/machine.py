@@ -168,7 +168,8 @@ def _evaluate(level: Pointer, op: Pointer, where: Pointer) -> bool:
             level, batch, size, scratch, y, less, weight, value, jacobian, wanted, arrays
         )
     elif level[at.KIND] == at.RIDGE:
-        ridge.evaluate(level, batch, size, scratch, y, less, weight, value, jacobian, wanted)
+        known = floats(where[op[11]])
+        ridge.evaluate(level, batch, size, scratch, y, less, weight, value, jacobian, wanted, known)
     elif level[at.KIND] == at.BACKUP:
         if wanted & at.VALUE:
             levels.backup_value(level, batch, size, y, less, weight, value)

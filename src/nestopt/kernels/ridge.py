@@ -4,7 +4,7 @@ from nestopt.kernels import layout as at
 from nestopt.kernels.jit import part, small
 from nestopt.kernels.layout import AHEAD, CHUNK
 from nestopt.kernels.links import link
-from nestopt.kernels.memory import Pointer, floats, shift, shift_ints
+from nestopt.kernels.memory import Pointer, floats, prefetch, shift, shift_ints
 from nestopt.kernels.rows import add_rows, fetch_row, scores
 from nestopt.kernels.vectors import add_scaled, clear, combine, dot, scale
 
@@ -21,6 +21,7 @@ def evaluate(
     value: Pointer,
     jacobian: Pointer,
     wanted: int,
+    known: Pointer,
 ) -> None:
     """f(y) - weight f(less) on the batch, and the same of the Jacobians."""
     both, affine = weight != 0 and not wanted & at.DIFFERENCE, level[at.LINK] == at.IDENTITY
@@ -33,11 +34,14 @@ def evaluate(
     for start in range(0, size, CHUNK):
         rows, count = shift_ints(batch, start), min(CHUNK, size - start)
         if wanted & at.VALUE or not affine:
-            scores(level, rows, count, ahead, y, less, both, scratch)
+            scores(level, rows, count, ahead, y, less, both and not wanted & at.KNOWN, scratch)
         else:
             for j in range(count):
                 fetch_row(level, rows[j + ahead])
         for j in range(count):
+            if wanted & at.KNOWN:
+                prefetch(shift(known, rows[j + ahead]))
+                scratch[CHUNK + j] = known[rows[j]]
             value0, slope0, value1, slope1 = link(level, rows[j], scratch[j])
             if both:
                 old = link(level, rows[j], scratch[CHUNK + j])

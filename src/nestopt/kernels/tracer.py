@@ -3,23 +3,19 @@
 Methods are written once, against `Oracle`. Running a step against this one yields its program.
 """
 
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from nestopt.core.arrays import Rate
-from nestopt.core.budget import Cost
-from nestopt.core.method import State, Steps
 from nestopt.core.oracle import Oracle, Sample
 from nestopt.core.prox import L1, NoProx, Simplex
 from nestopt.core.table import Table
 from nestopt.kernels import layout as at
 from nestopt.kernels.layout import Layout, Uncompilable
+from nestopt.kernels.snapshots import known_scores
 from nestopt.kernels.tape import Tape, Vector, is_one
-
-Place = tuple[str, int | None]  # an attribute of the state, and a position if that is a list
 
 
 class Tracer(Oracle):
@@ -27,6 +23,8 @@ class Tracer(Oracle):
         self.problem, self.levels, self.last = oracle.problem, oracle.levels, oracle.last
         self.steps = self.samples = self.calls = self.draws = 0
         self.tape, self._rows = Tape(), layout.levels.tolist()
+        self.fixed: dict[int, np.ndarray] = {}  # by slot, the arrays that the step leaves alone
+        self.remembers = False  # the program holds the scores of a sweep
         self._squares: dict[int, Vector] = {}  # by slot, those known without a pass of their own
 
     def pullback(self, i: int, jacobian: Vector, cotangent: Vector) -> Vector:
@@ -108,8 +106,15 @@ class Tracer(Oracle):
         inputs = (point.slot(), 0) if less is None else (less.slot(), tape.scalar(weight))
         batch = 0 if sample.batch is None else sample.batch().slot()
         head = (at.EVALUATE, values.slot(), i, jacobians.slot(), point.slot())
-        tape.write(*head, *inputs, batch, sample.size, wanted, table)
+        known = 0 if less is None or table else self._known_scores(i, less)
+        wanted += at.KNOWN * bool(known)
+        tape.write(*head, *inputs, batch, sample.size, wanted, table, known)
         return values if value else None, jacobians if jacobian else None
+
+    def _known_scores(self, i: int, point: Vector) -> int:
+        scores = known_scores(self.levels[i], self.fixed.get(point.slot()))
+        self.remembers |= scores is not None
+        return 0 if scores is None else self.tape.outside(scores, scores[0].nbytes)
 
     def _exchange(
         self, i: int, table: Table, sample: Sample, point: Vector, less: Vector | None, weight: Rate
@@ -145,92 +150,3 @@ class Tracer(Oracle):
 def _is_number(step: Rate) -> bool:
     """And not one for each coordinate."""
     return not isinstance(step, Vector) or step.size == 1
-
-
-@dataclass
-class Program:
-    """A step, ready to replay. `state` gives the slot and size of each array that it carries.
-
-    `created` has the attributes to which the step adds arrays. Such a step is taken only once.
-    """
-
-    tape: Tape
-    instructions: np.ndarray
-    slots: np.ndarray
-    state: dict[Place, tuple[int, int]]
-    changed: list[Place]
-    created: dict[str, Any]
-    cost: Cost
-    draws: int
-
-
-def trace(oracle: Oracle, layout: Layout, state: State, steps: Steps, k: np.ndarray) -> Program:
-    """The program of the steps numbered k."""
-    tracer = Tracer(oracle, layout)
-    # With lists of its own, so that a step which cannot be traced leaves no mark.
-    held = {name: list(it) if isinstance(it, list) else it for name, it in vars(state).items()}
-    tape, symbolic = tracer.tape, State(**held)
-    before: dict[Place, tuple[int, int]] = {}
-    for place, array in places(state, np.ndarray).items():
-        if array.ndim != 2 or len(array) != oracle.runs:
-            raise Uncompilable
-        vector = tape.vector(array.shape[1])
-        before[place] = vector.slot(), vector.size
-        assign(symbolic, place, vector)
-    constants = {p: it for p, it in places(symbolic, object).items() if p not in before}
-    try:
-        steps.take(tracer, symbolic, k)
-    except (TypeError, AttributeError, ValueError) as error:  # the step works on arrays directly
-        raise Uncompilable from error
-    after = places(symbolic, Vector)
-    kept = all(place in after and after[place].size == n for place, (_, n) in before.items())
-    others = {p: it for p, it in places(symbolic, object).items() if p not in after}
-    unchanged = all(others.get(p) is constants.get(p) for p in others.keys() | constants.keys())
-    if not (kept and unchanged):
-        raise Uncompilable
-    created = {p: (tape.vector(v.size).slot(), v.size) for p, v in after.items() if p not in before}
-    carried = before | created
-    moved = _hand_over(tape, {carried[place][0]: vector for place, vector in after.items()})
-    return Program(
-        tape,
-        np.array(tape.instructions, dtype=np.int64),
-        tape.slots(),
-        carried,
-        [place for place, (slot, _) in carried.items() if slot in moved],
-        {name: vars(symbolic)[name] for name, _ in created},
-        tracer.spent,
-        tracer.draws,
-    )
-
-
-def _hand_over(tape: Tape, results: dict[int, Vector]) -> set[int]:
-    """End the step by swapping addresses, so that each slot of the state holds its new value."""
-    sources: dict[int, int] = {}
-    for slot, vector in sorted(results.items(), key=lambda item: item[1].slot() != item[0]):
-        source = vector.slot()
-        if source in sources.values():  # two places cannot share one address
-            source = tape.emit(at.COMBINE, vector.size, vector.size, 1, tape.one, source).slot()
-        sources[slot] = source
-    moved = {slot for slot, source in sources.items() if slot != source}
-    for slot in list(sources):
-        source = sources.pop(slot)
-        if source != slot:
-            tape.write(at.SWAP, slot, source)
-            sources = {other: source if s == slot else s for other, s in sources.items()}
-    return moved
-
-
-def places(state: State, kind: Any) -> dict[Place, Any]:
-    found: dict[Place, Any] = {}
-    for name, held in vars(state).items():
-        entries = enumerate(held) if isinstance(held, list) else [(None, held)]
-        found.update({(name, i): entry for i, entry in entries if isinstance(entry, kind)})
-    return found
-
-
-def assign(state: State, place: Place, value: Any) -> None:
-    name, position = place
-    if position is not None:
-        held = vars(state)[name]
-        value = [*held[:position], value, *held[position + 1 :]]
-    vars(state)[name] = value

@@ -12,9 +12,10 @@ from nestopt.methods.updates import Proximal
 
 
 def _epochs(oracle: Oracle, state: State, length: int, svrg: Svrg, step: float) -> Iterator[Steps]:
+    epoch = Steps.repeat(length, svrg, Proximal(step))  # one object, so it is compiled once
     while True:
         take_snapshot(oracle, state)
-        yield Steps.repeat(length, svrg, Proximal(step))
+        yield epoch
 
 
 @dataclass
