@@ -105,7 +105,7 @@ def add_four(level: Pointer, rows: Pointer, weights: Pointer, out: Pointer) -> N
 
 @small
 def _row(level: Pointer, row: int) -> Pointer:
-    return shift(floats(level[at.ENTRIES]), row * level[at.INPUTS])
+    return shift(floats(level[at.ENTRIES]), row * level[at.STRIDE])
 
 
 @small

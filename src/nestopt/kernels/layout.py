@@ -24,7 +24,8 @@ AHEAD = 8  # rows between a prefetch and its use
 # A level is a row of these fields, and a row of real parameters.
 KIND, LINK, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)
 ENTRIES, ROW_STARTS, COLUMNS, TARGETS, PAYOFFS, ARRIVALS, MEAN_SLOPE, PARAMETERS = range(9, 17)
-PAIRED, FIELDS = 17, 18  # it has two strata
+PAIRED = 17  # it has two strata
+STRIDE, FIELDS = 18, 19  # floats from one dense row to the next
 SPARSE_BELOW = 0.2  # a dense matrix with fewer nonzeros than this share is read by them alone
 FIRST, SECOND, CARRY_SIGN = range(3)
 
@@ -104,7 +105,7 @@ class Layout:
         row[PACKED] = gradients * level.inputs + (carry.count > 0)
         row[TARGETS] = self._address(level.targets)
         if not rows.sparse and rows.density >= SPARSE_BELOW:
-            row[ENTRIES] = self._address(rows.matrix)
+            row[[ENTRIES, STRIDE]] = self._address(rows.aligned), rows.aligned.shape[1]
             return
         entries, columns, starts = rows.padded
         self.density, row[ENTRIES] = rows.density, self._address(entries)

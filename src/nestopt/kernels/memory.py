@@ -62,6 +62,11 @@ def short_ints(builder: Any, address: Any) -> Any:
     return builder.inttoptr(address, _INT32.as_pointer())
 
 
+@_operation(types.int64, _floats)
+def address(builder: Any, pointer: Any) -> Any:
+    return builder.ptrtoint(pointer, ir.IntType(64))
+
+
 @_operation(_floats, _floats, types.int64)
 def shift(builder: Any, pointer: Any, offset: Any) -> Any:
     return builder.gep(pointer, [offset])

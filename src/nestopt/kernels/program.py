@@ -95,6 +95,8 @@ def _hand_over(tape: Tape, results: dict[int, Vector]) -> set[int]:
             source = tape.emit(at.COMBINE, vector.size, vector.size, 1, tape.one, source).slot()
         sources[slot] = source
     moved = {slot for slot, source in sources.items() if slot != source}
+    homes = tape.reuse_slots(replaced=sources, needed=sources.values())
+    sources = {slot: homes.get(source, source) for slot, source in sources.items()}
     for slot in list(sources):
         source = sources.pop(slot)
         if source != slot:

@@ -1,5 +1,6 @@
 """A step written down as instructions, with symbolic vectors in place of arrays."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,8 +9,11 @@ import numpy as np
 from nestopt.core.arrays import Rate
 from nestopt.kernels import layout as at
 from nestopt.kernels.layout import Uncompilable
+from nestopt.problems.rows import LINE, aligned_zeros
 
-ALIGNMENT = 8  # floats in a cache line
+
+class Slot(int):
+    """The number of a slot in the workspace, told apart from an instruction's other operands."""
 
 
 @dataclass
@@ -18,8 +22,8 @@ class Tape:
 
     instructions: list[list[int]] = field(default_factory=list)
     _slots: list[tuple[int, int, int]] = field(default_factory=list)
-    _working: list[int] = field(default_factory=list)
-    _floats: int = 0
+    _lines: dict[int, int] = field(default_factory=dict)  # of each slot in the workspace
+    _results: dict[int, Sequence[int]] = field(default_factory=dict)  # and what each may replace
     _kept: list[np.ndarray] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -29,18 +33,47 @@ class Tape:
     def write(self, *instruction: int) -> None:
         self.instructions.append([*instruction, *[0] * (at.INSTRUCTION - len(instruction))])
 
-    def emit(self, code: int, size: int, *operands: int) -> "Vector":
-        """Write an instruction whose first operand is a new vector, and return that."""
-        result = self.vector(size)
+    def emit(self, code: int, size: int, *operands: int, over: Sequence[int] = ()) -> "Vector":
+        """Write an instruction whose first operand is a new `result`, and return that."""
+        result = self.result(size, over)
         self.write(code, result.slot(), *operands)
         return result
 
     def vector(self, size: int) -> "Vector":
         """A new slot in the workspace, which the runs use one after another."""
-        self._working.append(len(self._slots))
-        self._slots.append((8 * self._floats, 0, 0))
-        self._floats += -(-size // ALIGNMENT) * ALIGNMENT
-        return Vector(self, size, {len(self._slots) - 1: 1.0})
+        slot = Slot(len(self._slots))
+        self._slots.append((0, 0, 0))
+        self._lines[slot] = size // LINE + 1
+        return Vector(self, size, {slot: 1.0})
+
+    def result(self, size: int, over: Sequence[int] = ()) -> "Vector":
+        """A slot that the next instruction fills, which it can do in place `over` these."""
+        result = self.vector(size)
+        self._results[result.slot()] = over if size > 1 else ()
+        return result
+
+    def reuse_slots(self, replaced: Collection[int], needed: Collection[int]) -> dict[int, int]:
+        """Put results where spent ones were, since those are in the cache. Gives their new slots.
+
+        Besides results, the `replaced` slots can be spent; the `needed` ones never are.
+        """
+        uses = [[slot for slot in op if isinstance(slot, Slot)] for op in self.instructions]
+        last = {slot: position for position, slots in enumerate(uses) for slot in slots}
+        spendable = {*self._results, *replaced} - {*needed}
+        homes: dict[int, int] = {slot: slot for slot in self._lines if slot not in self._results}
+        free: list[int] = []
+        for position, (op, slots) in enumerate(zip(self.instructions, uses, strict=True)):
+            spent = [s for s in dict.fromkeys(slots) if last[s] == position and s in spendable]
+            for slot in (slot for slot in slots if slot not in homes):
+                over = [homes[s] for s in self._results[slot] if s in spent]
+                homes[slot] = next(
+                    (home for home in over + free if self._lines[home] == self._lines[slot]), slot
+                )
+                free = [home for home in free if home != homes[slot]]
+                spent = [s for s in spent if s == slot or homes.get(s) != homes[slot]]
+            free = [homes[slot] for slot in spent] + free
+            op[:] = [homes[each] if isinstance(each, Slot) else each for each in op]
+        return homes
 
     def scalar(self, rate: "Rate | Vector") -> int:
         """The slot of a number that may vary by step and by run: shape up to (steps, runs, 1)."""
@@ -61,10 +94,10 @@ class Tape:
 
     def slots(self) -> np.ndarray:
         """Allocate the workspace, and give each slot's address and strides."""
-        workspace = np.zeros(self._floats + ALIGNMENT)
-        self._kept.append(workspace)
+        floats = LINE * np.array([0, *self._lines.values()]).cumsum()
+        self._kept.append(workspace := aligned_zeros(floats[-1]))
         slots = np.array(self._slots, dtype=np.int64)
-        slots[self._working, 0] += workspace.ctypes.data + -workspace.ctypes.data % (8 * ALIGNMENT)
+        slots[list(self._lines), 0] = workspace.ctypes.data + 8 * floats[:-1]
         return slots
 
 
@@ -78,7 +111,8 @@ class Vector:
 
     def slot(self) -> int:
         if not self.is_stored():
-            self.terms = self.tape.emit(at.COMBINE, self.size, self.size, *self.operands()).terms
+            operands = self.size, *self.operands()
+            self.terms = self.tape.emit(at.COMBINE, self.size, *operands, over=[*self.terms]).terms
         return next(iter(self.terms))
 
     def is_stored(self) -> bool:

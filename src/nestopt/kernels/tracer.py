@@ -31,7 +31,12 @@ class Tracer(Oracle):
         row = self._rows[i]
         if cotangent.terms == {self.tape.one: 1.0} and row[at.PACKED] == row[at.INPUTS]:
             return jacobian  # the last level's Jacobian is its gradient
-        return self.tape.emit(at.PULLBACK, row[at.INPUTS], i, jacobian.slot(), cotangent.slot())
+        slots = jacobian.slot(), cotangent.slot()
+        over = slots[:1] if row[at.KIND] == at.RIDGE else ()
+        over = (
+            slots if over and row[at.CARRY_COUNT] == row[at.INPUTS] == row[at.PACKED] - 1 else over
+        )
+        return self.tape.emit(at.PULLBACK, row[at.INPUTS], i, *slots, over=over)
 
     def pushforward(self, i: int, jacobian: Vector, tangent: Vector) -> Vector:
         row = self._rows[i]
@@ -70,7 +75,7 @@ class Tracer(Oracle):
 
     def _soft_threshold(self, v: Vector, threshold: Rate, *moving: int) -> Vector:
         operands = *v.operands(), self.tape.scalar(threshold), *moving
-        return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, *operands)
+        return self.tape.emit(at.SOFT_THRESHOLD, v.size, v.size, *operands, over=[*v.terms])
 
     def _draw(self, i: int, size: int) -> Sample:
         room = 6 * size + at.AHEAD + 2 * at.CHUNK  # the indices, then scratch for `ridge`
@@ -102,7 +107,9 @@ class Tracer(Oracle):
         if linear and less is not None and not row[at.ROW_STARTS]:  # one score serves both points
             point = less = point - weight * less
             wanted += at.DIFFERENCE
-        values, jacobians = tape.vector(row[at.OUTPUTS]), tape.vector(row[at.PACKED])
+        lifts = wanted & at.DIFFERENCE and row[at.CARRY_COUNT] == row[at.INPUTS] < row[at.OUTPUTS]
+        values = tape.result(row[at.OUTPUTS], over=[point.slot()] if lifts else ())
+        jacobians = tape.result(row[at.PACKED])
         inputs = (point.slot(), 0) if less is None else (less.slot(), tape.scalar(weight))
         batch = 0 if sample.batch is None else sample.batch().slot()
         head = (at.EVALUATE, values.slot(), i, jacobians.slot(), point.slot())

@@ -4,6 +4,7 @@ from nestopt.kernels.jit import part, small
 from nestopt.kernels.memory import (
     LANES,
     Pointer,
+    address,
     clamped,
     lane_sum,
     load,
@@ -62,6 +63,8 @@ def add_scaled(out: Pointer, size: int, a: float, x: Pointer, y: Pointer) -> Non
 
 @small
 def scale(out: Pointer, size: int, a: float, x: Pointer) -> None:
+    if a == 1 and address(out) == address(x):
+        return
     j = 0
     while j + LANES <= size:
         store(out, j, times(splat(a), load(x, j)))
@@ -104,10 +107,9 @@ def soft_threshold(
     for k in range(j, j + LANES - 1):
         if k < size:
             last = a * x[k] + b * y[k] + c * z[k]
-            out[k] = last - clamp(last, -threshold, threshold)
-            if moving:
-                out[k] -= origin[k]
-                total += out[k] * out[k]
+            last -= clamp(last, -threshold, threshold)
+            out[k] = last - origin[k] if moving else last
+            total += out[k] * out[k]
     return total
 
 

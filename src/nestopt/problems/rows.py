@@ -9,8 +9,9 @@ import numpy as np
 
 from nestopt.core.arrays import Array, moved, namespace
 
+LARGEST_COPY = 2**28  # bytes
 BLOCK = 2048  # rows
-PADDING = 8  # floats in a cache line
+LINE = 8  # floats in a cache line
 # SciPy is as quick for a few runs, and a small product does not repay loading Numba.
 KERNEL_RUNS, KERNEL_PRODUCTS = 3, 2_000_000
 
@@ -49,7 +50,7 @@ class Rows:
     def padded(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For the kernels: the nonzeros, their columns, and where each row's start.
 
-        Zeros follow each row's nonzeros, up to a multiple of `PADDING`.
+        Zeros follow each row's nonzeros, up to a multiple of `LINE`.
         """
         if self.sparse:
             entries, columns, starts = self.matrix.data, self.matrix.indices, self.matrix.indptr
@@ -61,16 +62,26 @@ class Rows:
             places = np.flatnonzero(self.matrix)
             entries, columns = self.matrix.ravel()[places], places % self.width
             starts = np.searchsorted(places, np.arange(self.count + 1) * self.width)
-        missing = -np.diff(starts) % PADDING
+        missing = -np.diff(starts) % LINE
         ends = np.repeat(starts[1:], missing)
         # Different columns, so that adding the zeros is not a chain of waits.
-        spare = np.arange(len(ends)) % min(PADDING, self.width)
+        spare = np.arange(len(ends)) % min(LINE, self.width)
         starts = starts + np.cumsum([0, *missing.tolist()], dtype=np.int64)
         return (
             np.insert(entries, ends, 0.0),
             np.insert(columns, ends, spare).astype("int32"),
             starts,
         )
+
+    @cached_property
+    def aligned(self) -> np.ndarray:
+        """For the kernels: a dense matrix whose rows start on cache lines, if a copy is cheap."""
+        if self.width < 2 * LINE or self.matrix.nbytes > LARGEST_COPY:
+            return self.matrix
+        stride = self.width + -self.width % LINE
+        lines = aligned_zeros(self.count * stride).reshape(self.count, stride)
+        lines[:, : self.width] = self.matrix
+        return lines
 
     def scores(self, y: Array) -> Array:
         if self._repays_kernel(y):
@@ -109,6 +120,11 @@ class Rows:
     def _repays_kernel(self, vectors: Array) -> bool:
         many = self.sparse and namespace(vectors) is np and len(vectors) >= KERNEL_RUNS
         return many and self.matrix.nnz * len(vectors) >= KERNEL_PRODUCTS
+
+
+def aligned_zeros(size: int) -> np.ndarray:
+    room = np.zeros(size + LINE)
+    return room[-room.ctypes.data // 8 % LINE :][:size]
 
 
 class _DenseBatch:
