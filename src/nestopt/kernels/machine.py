@@ -13,7 +13,7 @@ import numpy as np
 from nestopt.kernels import layout as at
 from nestopt.kernels import levels, ridge, table, vectors
 from nestopt.kernels.jit import entry, part, small
-from nestopt.kernels.memory import Pointer, floats, ints, shift, shift_ints
+from nestopt.kernels.memory import Pointer, floats, ints, prefetch, shift, shift_ints
 
 
 @cache
@@ -57,6 +57,7 @@ def _replay(
                 program.ctypes.data, len(program), level_rows.ctypes.data, where, draws, upcoming
             )
             draws = shift(draws, per_step)
+            prefetch(shift(draws, 4 * per_step))
             for k in range(count):
                 where[moving[k]] += slots[moving[k], 2]
         for k in range(len(stores)):
@@ -130,8 +131,8 @@ def _combine(op: Pointer, where: Pointer, out: Pointer) -> None:
     size, terms, (a, x, b, y, c, z) = op[2], op[3], _terms(op, where)
     if terms == 1:
         vectors.scale(out, size, a, x)
-    elif terms == 2 and b == 1:
-        vectors.add_scaled(out, size, a, x, y)
+    elif terms == 2:
+        vectors.blend(out, size, a, x, b, y)
     else:
         vectors.combine(out, size, a, x, b, y, c, z)
 

@@ -6,7 +6,7 @@ from nestopt.kernels.layout import AHEAD, CHUNK
 from nestopt.kernels.links import link
 from nestopt.kernels.memory import Pointer, floats, prefetch, shift, shift_ints
 from nestopt.kernels.rows import add_rows, fetch_row, scores
-from nestopt.kernels.vectors import add_scaled, clear, combine, dot, scale
+from nestopt.kernels.vectors import add_scaled, blend, clear, dot, scale
 
 
 @small
@@ -65,7 +65,7 @@ def pullback(level: Pointer, jacobian: Pointer, cotangent: Pointer, out: Pointer
     width, first = level[at.INPUTS], level[at.OUTPUTS] - level[at.LINK_OUTPUTS]
     constant = floats(level[at.PARAMETERS])[at.CARRY_SIGN] * jacobian[level[at.PACKED] - 1]
     if level[at.CARRY_COUNT] == width and level[at.LINK_OUTPUTS] == 1:
-        combine(out, width, cotangent[first], jacobian, constant, cotangent, 0.0, cotangent)
+        blend(out, width, cotangent[first], jacobian, constant, cotangent)
         return
     scale(out, width, cotangent[first], jacobian)
     if level[at.LINK_OUTPUTS] == 2:

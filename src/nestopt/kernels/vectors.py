@@ -50,6 +50,18 @@ def combine(
 
 
 @small
+def blend(out: Pointer, size: int, a: float, x: Pointer, b: float, y: Pointer) -> None:
+    """out = a x + b y."""
+    j = 0
+    while j + LANES <= size:
+        store(out, j, multiply_add(splat(b), load(y, j), times(splat(a), load(x, j))))
+        j += LANES
+    for k in range(LANES - 1):
+        if j + k < size:
+            out[j + k] = a * x[j + k] + b * y[j + k]
+
+
+@small
 def add_scaled(out: Pointer, size: int, a: float, x: Pointer, y: Pointer) -> None:
     """out = a x + y."""
     j = 0
