@@ -19,7 +19,7 @@ VALUE, JACOBIAN = 1, 2  # what EVALUATE is asked for
 DIFFERENCE = 4  # its point is already y - weight · less
 KNOWN = 8  # it is given every row's score at `less`
 CHUNK = 4  # rows that go together from their scores to their sum
-AHEAD = 8  # rows between a prefetch and its use
+AHEAD = 16  # rows between a prefetch and its use
 
 # A level is a row of these fields, and a row of real parameters.
 KIND, LINK, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)

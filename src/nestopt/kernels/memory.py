@@ -150,8 +150,9 @@ def last_lanes(builder: Any, vector: Any, count: Any) -> Any:
 
 @_operation(_floats, _floats)
 def prefetch(builder: Any, place: Any) -> Any:
+    """Into the second-level cache, which can await more lines at once than the first."""
     pointer = builder.bitcast(place, ir.IntType(8).as_pointer())
     signature = ir.FunctionType(ir.VoidType(), [pointer.type, _INT32, _INT32, _INT32])
     function = get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-    builder.call(function, [pointer, _INT32(0), _INT32(3), _INT32(1)])
+    builder.call(function, [pointer, _INT32(0), _INT32(2), _INT32(1)])
     return place
