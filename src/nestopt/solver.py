@@ -1,4 +1,4 @@
-"""`solve`: checks the request, picks an engine and bounds the memory."""
+"""`solve`: checks the request and picks an engine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,18 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from nestopt.chunks import in_chunks
 from nestopt.core.arrays import load_backend
 from nestopt.core.budget import Budget, Cost
 from nestopt.core.driver import Engine, array_engine, drive
-from nestopt.core.level import FiniteSum
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
-from nestopt.core.result import Result, joined
+from nestopt.core.result import Result
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 
-CHUNK_BYTES = 400e6
 # Below this many samples over all runs, loading the kernels takes longer than they save.
 WORTH_COMPILING = 20_000
 
@@ -74,14 +73,13 @@ def solve(
         if progress is not None:
             progress(float(chunk[0] + share * len(chunk)) / len(seeds))
 
-    chunks = min(len(seeds), int(len(seeds) * _bytes_per_run(problem) // CHUNK_BYTES) + 1)
-    parts = []
-    for chunk in np.array_split(np.arange(len(seeds)), chunks):
+    def run(problem: Problem, chunk: np.ndarray) -> Result:
         options = replace(method, **{name: rates[chunk] for name, rates in per_run.items()})
         with np.errstate(all="ignore"):  # overflow is reported as divergence
             chunk_seeds = [seeds[run] for run in chunk]
-            parts.append(run_chunk(problem, options, chunk_seeds, progress=partial(report, chunk)))
-    return joined(parts)
+            return run_chunk(problem, options, chunk_seeds, progress=partial(report, chunk))
+
+    return in_chunks(run, problem, len(seeds), on_host=xp is np)
 
 
 def _seeds(seed: Any, runs: int) -> list[int]:
@@ -125,12 +123,3 @@ def _engine(name: str, backend: str, problem: Problem, limit: Cost, runs: int) -
     from nestopt.kernels.engine import compiled_engine
 
     return compiled_engine(problem)
-
-
-def _bytes_per_run(problem: Problem) -> float:
-    """Room for a table or a sweep of every finite sum, and for a few dozen vectors."""
-    floats = 30 * sum(level.inputs for level in problem.levels)
-    for level in problem.levels:
-        if isinstance(level, FiniteSum):
-            floats += level.size * (level.outputs + 10)
-    return 8.0 * floats

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from methods.toy import toy
 
-from nestopt import solver
+from nestopt import chunks
 from nestopt.core.budget import Budget
 from nestopt.core.level import Resampled
 from nestopt.core.method import Method, Steps
@@ -73,7 +73,7 @@ def test_overflow_between_records_is_divergence_and_keeps_the_last_finite_iterat
 
 def test_chunks_change_nothing(monkeypatch):
     whole = solve(PORTFOLIO, MIXED, UNTIL_SMALL, runs=3, records=14)
-    monkeypatch.setattr(solver, "CHUNK_BYTES", 1)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", 1)
     shares = []
     chunked = solve(PORTFOLIO, MIXED, UNTIL_SMALL, runs=3, records=14, progress=shares.append)
     assert chunked.status == whole.status

@@ -67,7 +67,7 @@ class Ridge(FiniteSum):
         xp, count = namespace(y), 0
         sums: list[Array] = [None] * self.link.outputs
         totals = sums.copy()
-        for rows, targets in [batch] if batch else self._blocks():
+        for rows, targets in [batch] if batch else self._blocks(len(y)):
             values, slopes = self.link(rows.scores(y), targets)
             count += values[0].shape[1]
             for k in range(self.link.outputs):
@@ -116,8 +116,8 @@ class Ridge(FiniteSum):
                 total = total + 2 * self.carry.sign * constant * shared
         return total
 
-    def _blocks(self) -> list[RidgeBatch]:
-        return [RidgeBatch(rows, self.targets[part]) for part, rows in self.rows.blocks()]
+    def _blocks(self, runs: int) -> list[RidgeBatch]:
+        return [RidgeBatch(rows, self.targets[part]) for part, rows in self.rows.blocks(runs)]
 
     def _place(self, carried: Array, columns: Columns) -> Array:
         result = namespace(carried).zeros((*columns[0].shape, self.outputs))

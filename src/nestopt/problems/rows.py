@@ -10,7 +10,8 @@ import numpy as np
 from nestopt.core.arrays import Array, moved, namespace
 
 LARGEST_COPY = 2**28  # bytes
-BLOCK = 2048  # rows
+BLOCK_ROWS = (128, 2048)  # least and most
+BLOCK_PRODUCTS = 10**6  # up to this many, OpenBLAS multiplies without packing the matrices
 LINE = 8  # floats in a cache line
 # SciPy is as quick for a few runs, and a small product does not repay loading Numba.
 KERNEL_RUNS, KERNEL_PRODUCTS = 3, 2_000_000
@@ -97,12 +98,13 @@ class Rows:
             return products.total(self.padded, weights, self.width)
         return (self.matrix.T @ weights.T).T if self.sparse else weights @ self.matrix
 
-    def blocks(self) -> list[tuple[slice, "Rows"]]:
-        """All rows, in parts whose scores stay in the processor's cache until they are summed."""
-        if self.sparse or self.count <= BLOCK or namespace(self.matrix) is not np:
+    def blocks(self, runs: int) -> list[tuple[slice, RowSet]]:
+        """All rows, in parts that stay in the processor's cache from their scores to their sum."""
+        size = sorted([BLOCK_PRODUCTS // (runs * self.width), *BLOCK_ROWS])[1]
+        if self.sparse or self.count <= size or namespace(self.matrix) is not np:
             return [(slice(None), self)]
-        parts = [slice(start, start + BLOCK) for start in range(0, self.count, BLOCK)]
-        return [(part, Rows(self.matrix[part])) for part in parts]
+        parts = [slice(start, start + size) for start in range(0, self.count, size)]
+        return [(part, _Block(self.matrix[part])) for part in parts]
 
     def pick(self, indices: Array) -> RowSet:
         return _SparseBatch(self, indices) if self.sparse else _DenseBatch(self.matrix[indices])
@@ -125,6 +127,17 @@ class Rows:
 def aligned_zeros(size: int) -> np.ndarray:
     room = np.zeros(size + LINE)
     return room[-room.ctypes.data // 8 % LINE :][:size]
+
+
+class _Block:
+    def __init__(self, rows: np.ndarray) -> None:
+        self.rows = rows
+
+    def scores(self, y: Array) -> Array:
+        return (self.rows @ np.ascontiguousarray(y.T)).T
+
+    def total(self, weights: Array) -> Array:
+        return weights @ self.rows
 
 
 class _DenseBatch:
