@@ -32,10 +32,8 @@ class Tracer(Oracle):
         if cotangent.terms == {self.tape.one: 1.0} and row[at.PACKED] == row[at.INPUTS]:
             return jacobian  # the last level's Jacobian is its gradient
         slots = jacobian.slot(), cotangent.slot()
-        over = slots[:1] if row[at.KIND] == at.RIDGE else ()
-        over = (
-            slots if over and row[at.CARRY_COUNT] == row[at.INPUTS] == row[at.PACKED] - 1 else over
-        )
+        lifts = row[at.CARRY_COUNT] == row[at.INPUTS] == row[at.PACKED] - 1
+        over = () if row[at.KIND] != at.RIDGE else slots if lifts else slots[:1]
         return self.tape.emit(at.PULLBACK, row[at.INPUTS], i, *slots, over=over)
 
     def pushforward(self, i: int, jacobian: Vector, tangent: Vector) -> Vector:

@@ -33,7 +33,8 @@ class Svrg:
     track_jacobians: bool = True
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
-        at, here, there = state.x, [], []
+        at, here = state.x, []
+        there: list[Array] = []
         for i in range(oracle.last + 1):
             if i == oracle.last and self._is_one_chain(oracle):
                 change = oracle.jacobian(i, oracle.draw(i, self.batch), at, state.anchors[i])
