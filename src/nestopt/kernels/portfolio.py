@@ -60,7 +60,7 @@ def portfolio() -> Callable[..., None]:
 
 def _run(
     level_rows: np.ndarray,
-    vectors: np.ndarray,  # (runs, 5, the inner level's stride): x, δ, x̃, ∇F(x̃) and ā, then zeros
+    vectors: np.ndarray,  # (runs, 5, d up to whole lines): x, δ, x̃, ∇F(x̃) and ā, then zeros
     uniforms: np.ndarray,
     steps: int,
     batches: tuple[int, int, int],  # in the order of their draws
@@ -70,18 +70,18 @@ def _run(
 ) -> None:
     inner, outer = ints(level_rows[0].ctypes.data), ints(level_rows[1].ctypes.data)
     (values, jacobians, batch), per_step = batches, sum(batches)
-    width, stride = inner[at.INPUTS], inner[at.STRIDE]
+    width, size = inner[at.INPUTS], vectors.shape[2]
     risk, weights = floats(outer[at.PARAMETERS])[at.FIRST], np.zeros(LARGEST_BATCH)
     for run in np.flatnonzero(active):
         x, step = floats(vectors[run].ctypes.data), step_sizes[run]
-        change, draws = shift(x, stride), floats(uniforms[run].ctypes.data)
+        change, draws = shift(x, size), floats(uniforms[run].ctypes.data)
         rows = _five(inner, draws, values), _five(outer, shift(draws, values + jacobians), batch)
         for done in range(1, steps + 1):
             draws = shift(draws, per_step if done < steps else 0)
             prefetch(shift(draws, 4 * per_step))
             (a, b), later = rows, shift(draws, values + jacobians)
             rows = _five(inner, draws, values), _five(outer, later, batch)
-            inside, outside = _scores(a, b, change, stride, rows[0])
+            inside, outside = _scores(a, b, change, size, rows[0])
             c = last = 0.0
             for j in range(LARGEST_BATCH):
                 c += lane_sum(inside[j]) if j < values else 0.0
@@ -90,8 +90,8 @@ def _run(
                 weights[j] = -2 * step * risk / batch * score if j < batch else 0.0
                 last += weights[j] * b[j][width]
             five = weights[0], weights[1], weights[2], weights[3], weights[4]
-            _update(x, stride, step, step * l1, b, five, last, rows[1])
-            if width < stride:  # b's extra entry has reached the padding
+            _update(x, size, step, step * l1, b, five, last, rows[1])
+            if width < size:  # b's extra entry has reached the padding
                 x[width] = change[width] = 0.0
 
 
@@ -105,9 +105,9 @@ def _five(level: Pointer, draws: Pointer, size: int) -> Five:
 
 
 @small
-def _scores(a: Five, b: Five, y: Pointer, stride: int, coming: Five) -> tuple[Five, Five]:
+def _scores(a: Five, b: Five, y: Pointer, size: int, coming: Five) -> tuple[Five, Five]:
     first = second = (splat(0.0), splat(0.0), splat(0.0), splat(0.0), splat(0.0))
-    for line in range(0, stride, LINE):
+    for line in range(0, size, LINE):
         _fetch(coming, line)
         for k in (line, line + LANES):
             first, second = _plus(first, a, k, load(y, k)), _plus(second, b, k, load(y, k))
@@ -117,7 +117,7 @@ def _scores(a: Five, b: Five, y: Pointer, stride: int, coming: Five) -> tuple[Fi
 @small
 def _update(
     x: Pointer,
-    stride: int,
+    size: int,
     step: float,
     threshold: float,
     rows: Five,
@@ -125,16 +125,16 @@ def _update(
     last: float,
     coming: Five,
 ) -> None:
-    for line in range(0, stride, LINE):
+    for line in range(0, size, LINE):
         _fetch(coming, line)
         for k in (line, line + LANES):
-            v = multiply_add(splat(-step), load(x, 3 * stride + k), load(x, k))
-            v = multiply_add(splat(last), load(x, 4 * stride + k), v)
+            v = multiply_add(splat(-step), load(x, 3 * size + k), load(x, k))
+            v = multiply_add(splat(last), load(x, 4 * size + k), v)
             for j in range(LARGEST_BATCH):
                 v = multiply_add(splat(weights[j]), load(rows[j], k), v)
             v = minus(v, clamped(v, splat(-threshold), splat(threshold)))
             store(x, k, v)
-            store(x, stride + k, minus(v, load(x, 2 * stride + k)))
+            store(x, size + k, minus(v, load(x, 2 * size + k)))
 
 
 @small

@@ -17,7 +17,7 @@ from nestopt.kernels.sarah import LAZY_BELOW, sarah
 from nestopt.methods.estimators import Spider
 from nestopt.methods.svrg import Svrg
 from nestopt.methods.updates import Averaged, Proximal
-from nestopt.problems.rows import aligned_zeros
+from nestopt.problems.rows import LINE, aligned_zeros
 
 Recipe = tuple[Estimator, Update]
 
@@ -96,7 +96,7 @@ class Portfolio(Special):
         assert isinstance(svrg, Svrg) and isinstance(update, Proximal)
         anchor, mean_row = state.anchors[0], state.anchor_jacobians[0][:, :width]
         given = state.x, state.x - anchor, anchor, state.gradient, mean_row
-        shape = runs, len(given), self.layout.levels[0, at.STRIDE]
+        shape = runs, len(given), width + -width % LINE
         vectors = aligned_zeros(shape[0] * shape[1] * shape[2]).reshape(shape)
         vectors[:, :, :width] = np.stack(given, axis=1)
         batches = svrg.value_batch, svrg.jacobian_batch, svrg.batch

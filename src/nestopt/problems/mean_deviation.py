@@ -34,5 +34,5 @@ def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
         deviation = np.sqrt(np.maximum((spread * x).sum(axis=1), 1e-300))
         return risk * deviation - x @ mean, risk * spread / deviation[:, None] - mean
 
-    levels = [portfolio.lift(returns), variance, DeviationTradeoff(risk, floor)]
+    levels = [portfolio.lift(returns, variance), variance, DeviationTradeoff(risk, floor)]
     return Problem(levels, Simplex(), exact=exact)

@@ -34,7 +34,7 @@ def mean_variance(
     elif form == "two_layer":
         minus_mean = Carry(assets, 1, -1.0)
         outer = Ridge(portfolio.deviations(returns), Square(risk), carry=minus_mean, outputs=1)
-        levels = [portfolio.lift(returns), outer]
+        levels = [portfolio.lift(returns, outer), outer]
     else:
         raise unknown("problem.form", form, ["moments", "two_layer"])
 

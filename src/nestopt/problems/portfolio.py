@@ -13,9 +13,11 @@ def moments(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return mean, centred.T @ centred / len(returns)
 
 
-def lift(returns: np.ndarray) -> Ridge:
-    """x -> (x, ⟨r_j, x⟩)."""
-    return Ridge(returns, Identity(), carry=Carry(0, returns.shape[1]))
+def lift(returns: np.ndarray, outer: Ridge) -> Ridge:
+    """x -> (x, ⟨r_j, x⟩), under an `outer` level whose rows are the `deviations`."""
+    level = Ridge(returns, Identity(), carry=Carry(0, returns.shape[1]))
+    level.rows.wider = outer.rows
+    return level
 
 
 def deviations(returns: np.ndarray) -> np.ndarray:

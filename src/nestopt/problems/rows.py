@@ -1,5 +1,6 @@
 """A data matrix, dense or sparse, and batches of its rows for many runs at once."""
 
+import copy
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
@@ -29,6 +30,8 @@ class RowSet(Protocol):
 
 class Rows:
     """All rows of a matrix, which is a NumPy array or in SciPy's CSR format."""
+
+    wider: "Rows | None" = None  # it starts with the same columns, so the kernels read it for both
 
     def __init__(self, matrix: Any) -> None:
         self.sparse = hasattr(matrix, "tocsr")
@@ -77,6 +80,8 @@ class Rows:
     @cached_property
     def aligned(self) -> np.ndarray:
         """For the kernels: a dense matrix whose rows start on cache lines, if a copy is cheap."""
+        if self.wider is not None:
+            return self.wider.aligned
         if self.width < 2 * LINE or self.matrix.nbytes > LARGEST_COPY:
             return self.matrix
         stride = self.width + -self.width % LINE
@@ -104,14 +109,20 @@ class Rows:
         if self.sparse or self.count <= size or namespace(self.matrix) is not np:
             return [(slice(None), self)]
         parts = [slice(start, start + size) for start in range(0, self.count, size)]
-        return [(part, _Block(self.matrix[part])) for part in parts]
+        matrix = vars(self).get("aligned", self.matrix)  # the kernels keep their copy in the cache
+        return [(part, _Block(matrix[part, : self.width])) for part in parts]
 
     def pick(self, indices: Array) -> RowSet:
         return _SparseBatch(self, indices) if self.sparse else _DenseBatch(self.matrix[indices])
 
     def to_backend(self, xp: ModuleType) -> Self:
-        rows = moved(self, xp)
-        if self.sparse and xp is not np:
+        if xp is np:
+            return self
+        bare = copy.copy(self)
+        for for_kernels in ("aligned", "wider"):
+            vars(bare).pop(for_kernels, None)
+        rows = moved(bare, xp)
+        if self.sparse:
             parts = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
             rows.matrix = import_module("cupyx.scipy.sparse").csr_matrix(
                 tuple(xp.asarray(part) for part in parts), shape=self.matrix.shape
