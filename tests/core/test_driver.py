@@ -84,6 +84,26 @@ def test_chunks_change_nothing(monkeypatch):
     assert shares == sorted(shares) and shares[0] < 1 / 3 and shares[-1] == 1
 
 
+@pytest.mark.parametrize(
+    ("method", "together"), [(Smvr(batch=2), 6), (Smvr(batch=40), 3), (SmvrFs(batch=2), 3)]
+)
+def test_only_tables_and_large_batches_keep_runs_from_sharing_a_chunk(
+    method, together, monkeypatch
+):
+    whole = solve(PORTFOLIO, method, Budget(steps=9), runs=6)
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", 20_000)
+    graded = []
+
+    def metrics(x):
+        graded.append(len(x))
+        return PORTFOLIO.metrics(x)
+
+    chunked = solve(PORTFOLIO, method, Budget(steps=9), runs=6, metrics=metrics)
+    assert set(graded[1:]) == {together}
+    np.testing.assert_allclose(chunked.x, whole.x, rtol=1e-9)
+    np.testing.assert_array_equal(chunked.samples, whole.samples)
+
+
 def test_a_grid_gives_what_separate_solves_give():
     choices = [{"step": 0.1, "batch": 2}, {"step": 0.2, "batch": 3}, {"step": 0.3, "batch": 2}]
     results = solve_each(PORTFOLIO, Smvr(), choices, Budget(steps=10), [5, 6])

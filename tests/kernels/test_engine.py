@@ -4,26 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from kernels.engines import both_engines
 
 from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.core.prox import Box, L1Ball
 from nestopt.kernels import engine
 from nestopt.kernels.layout import Layout
-from nestopt.solver import solve
 from nestopt.testing import examples
-
-
-def both_engines(problem, method, budget, **how):
-    array, compiled = (
-        solve(problem, method, budget, engine=name, **{"runs": 3, "records": 7, **how})
-        for name in ("array", "compiled")
-    )
-    np.testing.assert_allclose(compiled.x, array.x, rtol=1e-9, atol=1e-12)
-    np.testing.assert_array_equal(compiled.trace.samples, array.trace.samples)
-    np.testing.assert_array_equal(compiled.floored, array.floored)
-    assert compiled.status == array.status
-    return compiled
 
 
 @pytest.mark.parametrize("name", ["smvr", "a_tscgd", "smvr_fs"])
