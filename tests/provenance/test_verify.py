@@ -57,6 +57,13 @@ def test_differences_are_named(published, change, name):
     assert list(found.values()).count("differs") == 1
 
 
+def test_a_file_that_amplifies_rounding_says_so_and_still_fails(published, monkeypatch):
+    monkeypatch.setattr("nestopt.provenance.verify._AMPLIFY_ROUNDING", {"civr/fig1.csv"})
+    assert outcome(published)[1]["civr/fig1.csv"] == "agrees"
+    result, found = outcome(published.run(curve=curve([1, 0.02])))
+    assert not result.ok and "another CPU" in found["civr/fig1.csv"]
+
+
 @pytest.mark.parametrize(
     ("change", "reason"), [({"data": "4 5"}, "other data"), ({"step": 1}, "other config")]
 )

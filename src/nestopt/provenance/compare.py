@@ -1,4 +1,4 @@
-"""Compare result files within tolerances that allow for another CPU or BLAS.
+"""Compare result files within tolerances that allow for rounding.
 
 Each comparison returns its differences as sentences; none means agreement.
 """

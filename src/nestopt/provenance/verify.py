@@ -14,6 +14,16 @@ from nestopt.provenance.sealed import VERSION
 
 _VERDICTS = "verdicts.json"
 _TRAINED_NETWORKS = "smvr/fig4"
+# Each has curves that a change in the last bit moves past the tolerances; see docs/provenance.md.
+_AMPLIFY_ROUNDING = {
+    "nested_spider/fig4.csv",
+    "smvr/fig1_batches.csv",
+    "smvr/fig3.csv",
+    "smvr/fig4.csv",
+    "smvr/table1.csv",
+    "smvr/table1_fits.csv",
+    "smvr/table3.csv",
+}
 _SHOWN = 5  # differences printed for each file
 
 
@@ -169,4 +179,7 @@ def _compare_verdicts(
 
 
 def _judged(name: str, differences: list[str]) -> Comparison:
-    return Comparison(name, "differs" if differences else "agrees", "", tuple(differences))
+    if not differences:
+        return Comparison(name, "agrees")
+    hint = "it amplifies rounding, so another CPU may be the cause (docs/provenance.md)"
+    return Comparison(name, "differs", hint * (name in _AMPLIFY_ROUNDING), tuple(differences))
