@@ -12,13 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import peak_bytes, rounded, timed
+from benchmarks.common import alternately, peak_bytes, rounded
 from nestopt.analysis.tables import Table
 from nestopt.data.readers.labelled import read_labelled
 from nestopt.data.readers.returns import read_returns
 from nestopt.data.readers.unpack import read_bytes
 
 GROWTH = 10
+ROUNDS = 5
 INDUSTRY_49 = "french/49_Industry_Portfolios_Daily.zip"
 
 
@@ -32,9 +33,8 @@ def measure() -> Table:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for case, (lines, read) in cases.items():
-            small, large = (
-                _cost(read, _write(Path(folder) / "data", lines, copies)) for copies in (1, GROWTH)
-            )
+            paths = [_write(Path(folder) / f"data{n}", lines, n) for n in (1, GROWTH)]
+            small, large = _costs(read, paths)
             rows.append([case, *map(rounded, [*small, *(large / small)[1:]])])
     return Table(["File", "MB", "Seconds", "Peak MB", "Time at 10 ×", "Memory at 10 ×"], rows)
 
@@ -67,8 +67,10 @@ def _write(path: Path, lines: list[str], copies: int) -> Path:
     return path
 
 
-def _cost(read: Callable[[Path], object], path: Path) -> np.ndarray:
-    """The file's megabytes, the seconds to read it, and the peak megabytes."""
-    seconds, _ = timed(lambda: read(path))
-    # Tracing slows the reader, so memory gets a run of its own.
-    return np.array([path.stat().st_size / 1e6, seconds, peak_bytes(lambda: read(path)) / 1e6])
+def _costs(read: Callable[[Path], object], paths: list[Path]) -> list[np.ndarray]:
+    """Each file's megabytes, CPU seconds, and peak megabytes."""
+    reads = [partial(read, path) for path in paths]
+    return [
+        np.array([path.stat().st_size / 1e6, seconds, peak_bytes(once) / 1e6])
+        for path, once, (seconds, _) in zip(paths, reads, alternately(reads, ROUNDS), strict=True)
+    ]

@@ -76,6 +76,6 @@
     - {<<: *maml, winners: [smvr_adam], losers: [smvr]}
   reason: >-
     SMVR-ADAM does beat SMVR, by its adaptive steps: plain MAML with Adam does as well. The other
-    variants trail SCSC on 1-shot tasks and A-TSCGD on 5-shot tasks by a point or two. On this small
-    network the trackers do not help, and tuning turns them down as far as it can. The paper does
-    not say how it poses MAML as a composition, so our form may not be its own.
+    variants trail SCSC on 1-shot tasks by a few points, and A-TSCGD on 5-shot tasks by one or two.
+    On this small network the trackers do not help, and tuning turns them down as far as it can.
+    The paper does not say how it poses MAML as a composition, so our form may not be its own.
