@@ -6,5 +6,5 @@ caption: >-
 deviations:
   - Times depend on the machine and on this implementation, and differ from one run to the next.
   - >-
-    VRSC-PG has a kernel of its own on this problem, which takes about 40% off its time. The other
+    VRSC-PG has a kernel of its own on this problem, which takes about 30% off its time. The other
     two methods run in the general kernel, so the figure favours VRSC-PG by that much.
