@@ -74,6 +74,8 @@ def _fill(
     axes.set_yscale("log" if metric.log else "linear")
     axes.set_ylim(metric.limits or _limits(means, metric.log))
     axes.set_xlim(0, max(getattr(runs, cost)[-1] for runs in curves.values()) or 1)
+    if cost == "seconds":  # fractions of a second make long labels
+        axes.locator_params(axis="x", nbins=5)
     diverged = [curve for curve, runs in curves.items() if runs.diverged.any()]
     for line, curve in enumerate(diverged):
         _mark_divergence(axes, curves[curve], results.style(curve), metric, cost, line)
