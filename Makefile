@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: all setup smoke reference test lint bench lock
+.PHONY: all setup smoke study reference reference-study test lint bench lock
 
 all: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -18,6 +18,12 @@ setup: .venv/.installed
 
 smoke: setup
 	$(BIN)/snakemake --cores $(CORES) --config scale=smoke
+
+study: setup
+	$(BIN)/snakemake --cores $(CORES) study
+
+reference-study: setup
+	$(BIN)/snakemake --cores $(CORES) reference_study
 
 reference: setup
 	$(BIN)/snakemake --cores $(CORES) reference

@@ -16,6 +16,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/notebooks.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/study.smk"
 
 
 rule all:

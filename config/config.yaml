@@ -4,3 +4,5 @@ backend: numpy
 strict: false
 refresh: false
 skip: []
+variant: null
+overrides: null

@@ -8,4 +8,4 @@ options:
   last: 20211029
   codes: keep
   drop_empty: false
-pin: null  # No copy of the real file was at hand to pin.
+pin: dc832e91271aeddd1ec64ecfa95e8223da8f6b8dd307d2357b47ebeec14a1636

@@ -8,4 +8,5 @@ options:
   last: 20190329
   codes: zero
   drop_empty: true
+  imitate_gaps: true
 pin: null  # No copy of the real file was at hand to pin.

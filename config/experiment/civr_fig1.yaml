@@ -9,8 +9,8 @@ caption: >-
   0.1, 0.001 and 0.0001, and 0.001 / k for ASC-PG.
 deviations:
   - >-
-    The missing-data code -99.99 is left in the returns, because the paper's steps only make sense
-    that way. civr/fig1_cleaned removes it.
+    The missing-data code -99.99 is left in the returns, because the paper's step on Industrial-49
+    is near the limit of stability only then. civr/fig1_cleaned removes it.
   - The windows end on 2019-03-29. The start (0) and the budget (100 passes) are ours.
   - The signs of the variance terms are corrected; as printed, the problem is unbounded.
   - VRSC-PG and ASC-PG solve the two-layer form. VRSC-PG's epoch length, ⌈n^(1/3)⌉, is ours.

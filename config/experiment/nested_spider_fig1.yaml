@@ -14,9 +14,7 @@ deviations:
     The problem is not convex, so the gap is to the stationary point that a deterministic solver
     reaches from 0.
   - ProxSARAH's constants are those of its authors' code, which differ from the journal version's.
-  - >-
-    Tuning scores the gap. Scored by the gradient mapping, as it was at first, steps of 10 and 100
-    win by throwing the iterate onto a plateau of the loss, often above its starting value.
+  - Tuning scores the gap, since the gradient mapping is also small on a plateau of the loss.
 published:
   step: {step: 1.0}
 

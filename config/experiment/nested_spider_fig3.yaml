@@ -9,7 +9,9 @@ caption: >-
   Nested-SPIDER has η = 0.1 and C = 1, and the others η = 0.01. On Industrial-49 all have
   η = 0.0001, with C = 50.
 deviations:
-  - The windows end on 2019-03-29. The start (0) and the budget (100 passes) are ours.
+  - >-
+    The window of Industrial-38 ends on 2018-12-31, and that of Industrial-49 on 2019-03-29. The
+    start (0) and the budget (100 passes) are ours.
   - >-
     Wholly missing columns of Industrial-38 are dropped, since they make the problem unbounded.
     Industrial-49 keeps its missing-data codes, as in civr/fig1.
@@ -21,6 +23,7 @@ deviations:
 problem: {name: mean_variance}
 budget: {passes: 100}
 score: gradient_mapping
+retune: false
 panels:
   Industrial-38: {dataset: industry38_short, protocol: {mapping_step: 0.01}}
   Industrial-49: {dataset: industry49, protocol: {mapping_step: 1.0e-4}}

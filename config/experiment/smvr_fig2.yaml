@@ -10,9 +10,10 @@ deviations:
   - Each radius is tuned on the paper's grid. All else is as in smvr/fig1.
 
 problem: {name: mean_deviation}
-method: {name: smvr, batch: 32}
+method: {name: smvr, batch: 128}
 budget: {passes: 10}
 records: 50
+score: objective
 panels:
   Industry-10: {dataset: industry10_2021}
   Industry-12: {dataset: industry12_2021}

@@ -12,8 +12,8 @@ deviations:
     The inner steps share their support set. docs/maml.md has the equations.
   - >-
     The default network and the inner step (0.03) were chosen on validation characters, as a setting
-    in which the trackers learn. The shared support set hurts NLASG, whose theory needs independent
-    draws.
+    in which the trackers learn. NLASG's theory needs independent draws, which a shared support
+    set does not give.
   - >-
     Jacobian estimates follow the paper's recursions exactly, as sums of Hessian-vector products,
     but are not projected.
@@ -21,8 +21,8 @@ deviations:
     SMVR-FS sums over a task's 10 support or query sets. Its table starts from the first evaluation
     on each pool.
   - >-
-    Every method is tuned on validation characters, over four steps by two values of one more
-    option. No candidate switches its trackers off; SGD and Adam show that case.
+    Every method is tuned on validation characters, with one run a candidate. The search starts from
+    two steps by two values of one more option, and grows until the winner is inside.
 reduced: >-
   one dense layer of 32 units on 14 × 14 images, not the 4 × 64 conv net; 250 steps of 4 tasks;
   5 runs.
@@ -32,6 +32,7 @@ protocol: {name: maml, tasks: 48}
 budget: {samples: 2000}  # 250 steps, each on a support and a query set of 4 tasks
 runs: 5
 tuning_runs: 1
+final_runs: 0
 records: 10
 score: validation_error
 optimum: false
@@ -58,16 +59,16 @@ curves:
 scales:
   default:
     curves:
-      smvr: &smvr {grid: {step: &plain [0.01, 0.03, 0.1, 0.3], momentum: [0.3, 0.7]}}
-      smvr_np: {grid: {step: [1.0, 3.0, 10.0, 30.0], momentum: [12.0, 28.0]}}
-      smvr_fs: &fs {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [3.0, 7.0]}}
-      smvr_adam: &smvr_adam {grid: {step: &adam [0.001, 0.003, 0.01, 0.03], momentum: [0.3, 0.7]}}
-      a_tscgd: {grid: {step: [0.03, 0.1, 0.3, 1.0], momentum: [5.0, 15.0]}}
-      nlasg: {grid: {step: &nlasg [1.0e-4, 1.0e-3, 1.0e-2, 0.1], momentum: [5.0, 11.0]}}
-      scsc: {grid: {step: [0.1, 0.3, 1.0, 3.0], momentum: [5.0, 11.0]}}
-      nested_spider: &spider {grid: {step: [0.003, 0.01, 0.03, 0.1], precision: [10.0, 100.0]}}
-      sgd: &sgd {grid: {step: *plain, decay: [0.0, 0.25]}}
-      adam: &plain_adam {grid: {step: *adam, momentum: [0.1, 0.5]}}
+      smvr: {grid: {step: [0.03, 0.1], momentum: [0.3, 0.7]}, grow: &both [step, momentum]}
+      smvr_np: {grid: {step: [3.0, 10.0], momentum: [12.0, 28.0]}, grow: *both}
+      smvr_fs: {grid: {step: [0.1, 0.3], momentum: [3.0, 7.0]}, grow: *both}
+      smvr_adam: {grid: {step: [0.003, 0.01], momentum: [0.3, 0.7]}, grow: *both}
+      a_tscgd: {grid: {step: [0.1, 0.3], momentum: [5.0, 15.0]}, grow: *both}
+      nlasg: {grid: {step: [1.0e-3, 1.0e-2], momentum: [5.0, 11.0]}, grow: *both}
+      scsc: {grid: {step: [0.3, 1.0], momentum: [5.0, 11.0]}, grow: *both}
+      nested_spider: {grid: {step: [0.01, 0.03], precision: [10.0, 100.0]}, grow: [step, precision]}
+      sgd: {grid: {step: [0.03, 0.1], decay: [0.0, 0.25]}, grow: [step, decay]}
+      adam: {grid: {step: [0.003, 0.01], momentum: [0.1, 0.5]}, grow: *both}
   full:
     reduced: null
     problem: {network: conv, depth: 4, width: 64, side: 28, pool: 32}
@@ -79,16 +80,16 @@ scales:
     records: 25
     resources: {mem_mb: 8000, runtime: 2880}
     curves:
-      smvr: *smvr
-      smvr_np: {grid: {step: [1.0, 3.0, 10.0, 30.0], momentum: [55.0, 130.0]}}
-      smvr_fs: *fs
-      smvr_adam: *smvr_adam
-      a_tscgd: {grid: {step: [0.1, 0.3, 1.0, 3.0], momentum: [13.0, 40.0]}}
-      nlasg: {grid: {step: *nlasg, momentum: [15.0, 35.0]}}
-      scsc: {grid: {step: [0.3, 1.0, 3.0, 10.0], momentum: [15.0, 35.0]}}
-      nested_spider: *spider
-      sgd: *sgd
-      adam: *plain_adam
+      smvr: {grid: {step: [0.03, 0.1], momentum: [0.3, 0.7]}, grow: *both}
+      smvr_np: {grid: {step: [3.0, 10.0], momentum: [55.0, 130.0]}, grow: *both}
+      smvr_fs: {grid: {step: [0.1, 0.3], momentum: [3.0, 7.0]}, grow: *both}
+      smvr_adam: {grid: {step: [0.003, 0.01], momentum: [0.3, 0.7]}, grow: *both}
+      a_tscgd: {grid: {step: [0.3, 1.0], momentum: [13.0, 40.0]}, grow: *both}
+      nlasg: {grid: {step: [1.0e-3, 1.0e-2], momentum: [15.0, 35.0]}, grow: *both}
+      scsc: {grid: {step: [1.0, 3.0], momentum: [15.0, 35.0]}, grow: *both}
+      nested_spider: {grid: {step: [0.01, 0.03], precision: [10.0, 100.0]}, grow: [step, precision]}
+      sgd: {grid: {step: [0.03, 0.1], decay: [0.0, 0.25]}, grow: [step, decay]}
+      adam: {grid: {step: [0.003, 0.01], momentum: [0.1, 0.5]}, grow: *both}
   smoke:
     reduced: a smoke test of 6 steps, with one shot in every panel. Its numbers mean nothing.
     panels:

@@ -19,7 +19,8 @@ deviations:
 problem: {name: policy_evaluation}
 protocol: {subgradient: true}
 budget: {calls: 3.0e+5}
+records: 200
 panels:
   Policy evaluation: {dataset: mdp}
 scales:
-  smoke: {budget: {calls: 3000}}
+  smoke: {budget: {calls: 3000}, records: 20}

@@ -1,3 +1,4 @@
 # The papers' sizes. Only MAML is reduced, by its own config.
 runs: 20
 tuning_runs: 3
+final_runs: 40

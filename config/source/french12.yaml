@@ -7,6 +7,14 @@ remedy: >-
   https://mba.tuck.dartmouth.edu/pages/faculty/ken.french/ftp/12_Industry_Portfolios_daily_CSV.zip
   to french/12_Industry_Portfolios_daily_CSV.zip in the folder that NESTOPT_MIRROR names.
 alternatives:
+  # Derived from three files, so no address serves these bytes.
+  - name: spliced
+    grade: pinned
+    note: Spliced from three vintages of the publisher's file, at the ends of 2017 and of 2018.
+    files:
+      - name: 12_Industry_Portfolios_Daily_VW_spliced.csv
+        mirror: french/extended/12_Industry_Portfolios_Daily_VW_spliced.csv
+        sha256: 7030ca5caa4e195070315e35f565fcdd911528a1242db9a7e2dbbda2e6878461
   - name: publisher
     grade: revised
     files:

@@ -98,7 +98,13 @@ def tilted_erm(
 
 
 def policy_evaluation(
-    transitions: Any, rewards: Any, features: Any, *, discount: float = 0.95, l1: float = 1e-3
+    transitions: Any,
+    rewards: Any,
+    features: Any,
+    *,
+    discount: float = 0.95,
+    l1: float = 1e-3,
+    residual: str = "mean",
 ) -> Problem:
     """Minimise the mean squared Bellman residual of a linear value function, plus l1 ‖x‖₁.
 
@@ -106,10 +112,12 @@ def policy_evaluation(
         transitions: States by states, with rows that sum to 1.
         rewards: States by states.
         features: States by features. Sparse matrices are made dense.
+        residual: `mean`, or `sum` to add the squares up.
     """
     given = {"transitions": transitions, "rewards": rewards, "features": features}
     arrays = [as_array(data, f"The array of {name}") for name, data in given.items()]
-    return catalog.load("problem", "policy_evaluation")(*arrays, discount=discount, l1=l1)
+    build = catalog.load("problem", "policy_evaluation")
+    return build(*arrays, discount=discount, l1=l1, residual=residual)
 
 
 def require_few_assets(returns: Returns) -> None:

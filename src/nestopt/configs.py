@@ -4,8 +4,10 @@ import inspect
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import field, fields, is_dataclass, make_dataclass
+from pathlib import Path
 from typing import Any, get_type_hints
 
+import yaml
 from hydra.core.config_store import ConfigStore
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
@@ -55,6 +57,19 @@ def check(kind: str, name: str, options: Mapping[str, Any]) -> None:
         if isinstance(value, str) and not isinstance(getattr(structure, option), str):
             raise NestoptError(f"{kind}.{option} is '{value}'. Give a number.")
     structure(**options)
+
+
+def read_yaml(file: Path) -> Any:
+    try:
+        return yaml.safe_load(file.read_text(encoding="utf-8"))
+    except yaml.YAMLError as error:
+        raise NestoptError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def read_structured(structure: type, file: Path) -> Any:
+    """A file as an instance of a dataclass, which says what keys it may have."""
+    with plain_errors(file.as_posix()):
+        return OmegaConf.to_object(OmegaConf.merge(structure, read_yaml(file) or {}))
 
 
 def _option_names(structure: type, name: str, given: Mapping[str, Any]) -> list[str]:

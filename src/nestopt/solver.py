@@ -36,6 +36,7 @@ def solve(
     backend: str = "numpy",
     engine: str = "auto",
     progress: Callable[[float], None] | None = None,
+    pauses: bool = False,
 ) -> Result:
     """Run a method on a problem, several times at once.
 
@@ -51,6 +52,8 @@ def solve(
         engine: `array` runs each step as array operations. `compiled` runs what it can in
             Numba kernels, with the same result up to rounding. `auto` compiles all but tiny jobs.
         progress: Called with the share of the work done.
+        pauses: Add records at both ends of a sweep, during which the iterate stands still. A line
+            through the records then shows no progress that was not made.
     """
     xp = load_backend(backend)
     method.require(problem)
@@ -65,6 +68,7 @@ def solve(
         marks=_marks(records),
         metrics=metrics or problem.metrics,
         random_output=output == "random",
+        pauses=pauses,
         engine=_engine(engine, backend, problem, limit, len(seeds)),
         xp=xp,
     )

@@ -47,12 +47,3 @@ def solve_each(
         for order, position in enumerate(group):
             results[position] = result.select(slice(order * len(seeds), (order + 1) * len(seeds)))
     return [results[position] for position in range(len(choices))]
-
-
-def edges(grid: Mapping[str, Sequence[Any]], winner: Options) -> list[str]:
-    """The options whose winning value is an end of a range, so a wider grid might do better."""
-    return [
-        name
-        for name, values in grid.items()
-        if len(values) > 2 and winner[name] in (min(values), max(values))
-    ]

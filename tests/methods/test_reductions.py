@@ -89,8 +89,8 @@ def test_full_batches_give_proximal_gradient(name, shape, options):
     ],
 )
 def test_prox_sarah_schedules_have_the_values_of_the_authors_formulas(n, lipschitz, expected):
-    eta, constant = load("method", "prox_sarah_cstp").schedule(lipschitz, n)
-    variable_eta, variable = load("method", "prox_sarah_vstp").schedule(lipschitz, n)
+    eta, constant = load("method", "prox_sarah_cstp")().schedule(lipschitz, n)
+    variable_eta, variable = load("method", "prox_sarah_vstp")().schedule(lipschitz, n)
     got = eta, constant[0], variable_eta, variable[0], variable[n - 1]
     assert got == pytest.approx(expected, rel=2e-6)
     assert len(constant) == len(variable) == n + 1 and np.ptp(constant) == 0

@@ -1,4 +1,6 @@
 import sys
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from nestopt.errors import NestoptError
@@ -25,14 +27,24 @@ wildcard_constraints:
     part=r"[^/]+",
 
 
+@cache
+def study_jobs():
+    """These are many, so they are planned only when one of them is wanted."""
+    try:
+        return load_plan(replace(OPTIONS, study=True)).jobs
+    except NestoptError as error:
+        sys.exit(f"nestopt: {error}")
+
+
 def planned(output):
     """A function from wildcards to the job whose first output has this pattern."""
 
     def find(wildcards):
         name = output.format(**wildcards)
-        if name not in PLAN.jobs:
+        jobs = PLAN.jobs if name in PLAN.jobs else study_jobs()
+        if name not in jobs:
             sys.exit(f"nestopt: No experiment makes {name}. Check it against config/experiment/.")
-        return PLAN.jobs[name]
+        return jobs[name]
 
     return find
 

@@ -9,7 +9,7 @@ for experiment, first in PLAN.notebooks.items():
         output:
             [shown_by_paper(output) for output in PLAN.jobs[first].outputs],
         log:
-            f"{RESULTS}/notebooks/{experiment}.log",
+            f"{RESULTS}/notebooks/{experiment}{OPTIONS.tag}.log",
         conda:
             ENVIRONMENT
         params:

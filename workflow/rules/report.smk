@@ -10,7 +10,7 @@ rule verdicts:
         report(f"{OPTIONS.figures}/verdicts.md", category="verdicts"),
         f"{OPTIONS.figures}/verdicts.provenance.json",
     log:
-        f"{RESULTS}/verdicts.log",
+        f"{RESULTS}/verdicts{OPTIONS.tag}.log",
     conda:
         ENVIRONMENT
     params:
@@ -26,7 +26,7 @@ rule page:
         REPORT,
         f"{OPTIONS.figures}/report.provenance.json",
     log:
-        f"{RESULTS}/report.log",
+        f"{RESULTS}/report{OPTIONS.tag}.log",
     conda:
         ENVIRONMENT
     params:

@@ -18,3 +18,10 @@ properties:
   skip:
     description: an experiment's name, or a list of them
     type: [array, string]
+  variant:
+    description: a plain word, which names a folder of figures
+    type: [string, integer, "null"]
+  overrides:
+    description: Hydra overrides such as civr_fig1.runs=5, separated by spaces
+    type: [array, string, "null"]
+    items: {type: string, description: overrides such as civr_fig1.runs=5}

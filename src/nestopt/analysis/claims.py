@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import yaml
 from omegaconf import MISSING, OmegaConf
 
-from nestopt.configs import plain_errors
-from nestopt.errors import NestoptError, unknown
+from nestopt.configs import plain_errors, read_yaml
+from nestopt.errors import unknown
 
 PAPERS = {"vrsc_pg": "VRSC-PG", "civr": "CIVR", "nested_spider": "Nested-SPIDER", "smvr": "SMVR"}
 
@@ -20,6 +19,8 @@ class Check:
 
     kind: str = MISSING
     experiment: str = MISSING
+    part: str = ""  # of a compound claim; checks that share it are reported together
+    decides: bool = True  # false for a part that is shown beside the claim, but is not the claim
     panels: list[str] = field(default_factory=list)  # default: all
     metrics: list[str] = field(default_factory=lambda: ["gap"])
     curves: list[str] = field(default_factory=list)
@@ -28,11 +29,12 @@ class Check:
     statistic: str = "mean_log"
     window: list[float] = field(default_factory=lambda: [0.0, 1.0])
     slack: float = 0.0
+    pooled: str = ""  # `panels`, `curves` or `best`: what to judge together, not one by one
     at_most: float | None = None
     to: str = ""
     decades: float = 1.0
     row: str = ""
-    tolerance: float = 0.0
+    tolerance: float | None = None  # default: the row's own
     cost: str | None = None  # default: the experiment's own axis
     variant: str = "main"
 
@@ -45,20 +47,14 @@ class Claim:
     claim: str = MISSING
     rule: list[Check] = MISSING
     alternatives: dict[str, Any] = field(default_factory=dict)  # name -> keys to put in each check
-    reason: str = ""  # the likely one, shown only if the claim is not reproduced
+    reason: str = ""  # a guess; shown as one, and only if the claim is not reproduced
 
 
 def read_claims(files: Iterable[Path], experiments: Collection[str]) -> list[Claim]:
     """In the order of the papers, with the claims of the tables last."""
     claims = []
     for file in files:
-        try:
-            entries = yaml.safe_load(file.read_text(encoding="utf-8")) or []
-        except yaml.YAMLError as error:
-            raise NestoptError(
-                f"{file} is not valid YAML: {' '.join(str(error).split())}"
-            ) from None
-        for entry in entries:
+        for entry in read_yaml(file) or []:
             rule = entry.get("rule", [])
             with plain_errors(f"{file}, claim {entry.get('id')}"):
                 given = {**entry, "rule": rule if isinstance(rule, list) else [rule]}

@@ -1,4 +1,4 @@
-"""Convergence plots: the mean over runs, its 95% interval, and where runs diverged."""
+"""Convergence plots: the typical run, its 95% interval, and the runs that failed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from nestopt.analysis.intervals import interval
 from nestopt.analysis.results import Results
 from nestopt.analysis.style import Style, literal
 from nestopt.experiments.runfile import Runs
-from nestopt.scoring import FLOOR
+from nestopt.scoring import CEILING, FLOOR, bounded_log, floor_of
 
 HEADROOM = 1e3  # a log axis ends this far above the start, whatever blows up
 COSTS = {"samples": "Samples", "calls": "Oracle calls", "seconds": "CPU seconds per run"}
@@ -36,7 +36,10 @@ OBJECTIVE = Metric("objective", "objective", "Objective", log=False)
 GRADIENT = Metric("gradient_mapping", "gradient norm", "Gradient norm")
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Norm of the gradient mapping")
 SUBGRADIENT = Metric(
-    "squared_subgradient", "squared gradient norm", "Squared gradient norm", floor=FLOOR**2
+    "squared_subgradient",
+    "squared gradient norm",
+    "Squared gradient norm",
+    floor=floor_of("squared_subgradient"),
 )
 
 
@@ -64,32 +67,33 @@ def _fill(
     curves = {curve: results.get(panel, curve) for curve in results.curves}
     means = []
     for curve, runs in curves.items():
-        values = _values(runs, metric)[_averaged(runs)]
-        shown = np.isfinite(values).all(axis=0)
-        x, values = getattr(runs, cost)[shown], values[:, shown]
-        low, high = interval(values)
-        means.append(np.clip(values.mean(axis=0), low, high))
+        mean, low, high = _band(runs, metric)
+        means.append(mean)
         name, style = f"{panel} {metric.name}", results.style(curve)
-        sheet.draw(axes, name, curve, style, x, means[-1], low, high)
+        sheet.draw(axes, name, curve, style, getattr(runs, cost), mean, low, high)
     axes.set_yscale("log" if metric.log else "linear")
     axes.set_ylim(metric.limits or _limits(means, metric.log))
     axes.set_xlim(0, max(getattr(runs, cost)[-1] for runs in curves.values()) or 1)
     if cost == "seconds":  # fractions of a second make long labels
         axes.locator_params(axis="x", nbins=5)
-    diverged = [curve for curve, runs in curves.items() if runs.diverged.any()]
-    for line, curve in enumerate(diverged):
-        _mark_divergence(axes, curves[curve], results.style(curve), metric, cost, line)
-        sheet.explain("A run diverged", color="black", marker="x", linestyle="")
+    failing = [curve for curve, runs in curves.items() if runs.failures()]
+    for line, curve in enumerate(failing):
+        _mark_failures(sheet, axes, curves[curve], results.style(curve), metric, cost, line)
 
 
-def _averaged(runs: Runs) -> np.ndarray:
-    """A few diverged runs would swamp the mean, but a few survivors would flatter the method."""
-    return ~runs.diverged if runs.diverged.mean() < 0.5 else np.ones_like(runs.diverged)
+def _band(runs: Runs, metric: Metric) -> np.ndarray:
+    """The statistic that the verdicts judge, and its interval: the mean logarithm if there is one.
 
-
-def _values(runs: Runs, metric: Metric) -> np.ndarray:
+    As there, a diverged run counts as 1e12, or as an accuracy of 0.
+    """
     values = runs.metrics[metric.key]
-    return np.maximum(values, metric.floor) if metric.log else values
+    if metric.log or (metric.key == "objective" and np.nanmin(values) > 0):
+        logs = bounded_log(values, metric.floor)
+        low, high = interval(logs)
+        return 10 ** np.array([np.clip(logs.mean(axis=0), low, high), low, high])
+    values = np.nan_to_num(values, nan=0.0 if metric.key.endswith("accuracy") else CEILING)
+    low, high = interval(values)
+    return np.array([np.clip(values.mean(axis=0), low, high), low, high])
 
 
 def _limits(means: list[np.ndarray], log: bool) -> tuple[float, float]:
@@ -104,23 +108,24 @@ def _limits(means: list[np.ndarray], log: bool) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _mark_divergence(
-    axes: Axes, runs: Runs, style: Style, metric: Metric, cost: str, line: int
+def _mark_failures(
+    sheet: Sheet, axes: Axes, runs: Runs, style: Style, metric: Metric, cost: str, line: int
 ) -> None:
-    """Each diverged run's own trace, a cross where it left the panel, and the count."""
-    x, top = getattr(runs, cost), axes.get_ylim()[1]
-    thin: dict[str, Any] = {"color": style.colour, "linewidth": 0.4, "alpha": 0.4}
-    left_out = not _averaged(runs).all()
-    if not left_out:  # the mean ends at the first divergence, so the survivors need lines too
-        axes.plot(x, _values(runs, metric)[~runs.diverged].T, **thin)
-    for values in _values(runs, metric)[runs.diverged]:
+    """Each failed run's own trace, a mark where it ends or leaves the panel, and the count."""
+    x, top, failed = getattr(runs, cost), axes.get_ylim()[1], runs.diverged | runs.stuck
+    for values, diverged in zip(
+        runs.metrics[metric.key][failed], runs.diverged[failed], strict=True
+    ):
         stopped = min(int(np.isfinite(values).sum()), len(x) - 1)
         trace = np.nan_to_num(values[: stopped + 1], nan=top)
-        axes.plot(x[: stopped + 1], trace, **thin)
-        left = int(np.argmax(trace >= top)) or stopped
-        axes.plot(x[left], top, "x", color=style.colour, markersize=5, clip_on=False)
-    count = f"{literal(style.label)}: {runs.diverged.sum()} of {len(runs.diverged)} diverged"
-    count += ", not in the mean" * left_out
+        trace = np.maximum(trace, metric.floor) if metric.log else trace
+        axes.plot(x[: stopped + 1], trace, color=style.colour, linewidth=0.4, alpha=0.3)
+        left = (int(np.argmax(trace >= top)) or stopped) if diverged else stopped
+        mark: dict[str, Any] = {"marker": "x" if diverged else "o", "mfc": "none", "linestyle": ""}
+        height = top if diverged else min(trace[-1], top)
+        axes.plot(x[left], height, color=style.colour, markersize=5, clip_on=False, **mark)
+        sheet.explain("A run diverged" if diverged else "A run is stuck", color="black", **mark)
+    count = f"{literal(style.label)}: {runs.failures()}"
     place: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
     box = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.8}
-    axes.text(0.98, 0.94 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)
+    axes.text(0.96, 0.94 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)

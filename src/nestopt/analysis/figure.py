@@ -1,6 +1,8 @@
 """A grid of panels that remembers the numbers it plots."""
 
+import io
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -8,12 +10,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from PIL import Image
 
 from nestopt.analysis.style import RC, RED, Style, literal
 from nestopt.analysis.tables import Table
+from nestopt.files import atomic
 from nestopt.grades import STAND_INS
 
 PANEL_INCHES = (2.7, 2.15)
+
+
+def save(figure: Figure, png: Path, pdf: Path | None = None) -> None:
+    """Write files whose bytes do not depend on the date."""
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", pil_kwargs={"compress_level": 0})
+    with atomic(png) as partial:
+        # A palette makes a line plot a third of the size, and the published ones are kept in git.
+        picture = Image.open(drawn).convert("RGB")
+        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(partial)
+    if pdf:
+        figure.set_layout_engine("none")  # it has been laid out
+        with atomic(pdf) as partial:
+            figure.savefig(partial, metadata={"CreationDate": None})
 
 
 class Sheet:
@@ -50,7 +68,7 @@ class Sheet:
         (drawn,) = axes.plot(x, mean, **{"markevery": marks, **look, **line})
         self._legend.setdefault(literal(style.label), drawn)
         for point in zip(x, mean, low, high, strict=True):
-            self._numbers.append([panel, method, *(f"{number:.10g}" for number in point)])
+            self._numbers.append([panel, method, *(f"{number:.7g}" for number in point)])
 
     def explain(self, label: str, **line: Any) -> None:
         """Add a legend entry for a mark that is no method's."""

@@ -7,12 +7,12 @@ from typing import Any
 from IPython.display import Image
 
 from nestopt import grades
-from nestopt.analysis.figure import Sheet
+from nestopt.analysis.figure import Sheet, save
 from nestopt.analysis.results import Results
 from nestopt.analysis.tables import Table, latex_text, markdown_text
 from nestopt.errors import NestoptError, unknown
 from nestopt.experiments.job import Job
-from nestopt.files import atomic, write_json, write_text
+from nestopt.files import write_json, write_text
 
 CAPTION_VERSION = 1
 
@@ -45,12 +45,8 @@ class Page:
     ) -> Image:
         """Write the PDF, the PNG, the plotted numbers and the caption."""
         stem = self._stem("figures", name)
-        figure = sheet.finish(self._reduced() and f"Reduced scale: {self._reduced()}")
-        with atomic(stem.with_suffix(".png")) as partial:
-            figure.savefig(partial, metadata={"Software": None})
-        figure.set_layout_engine("none")  # it has been laid out
-        with atomic(stem.with_suffix(".pdf")) as partial:
-            figure.savefig(partial, metadata={"CreationDate": None})
+        figure = sheet.finish(" ".join(self._warnings()))
+        save(figure, stem.with_suffix(".png"), stem.with_suffix(".pdf"))
         write_text(stem.with_suffix(".csv"), sheet.numbers().csv())
         self._write_caption(stem, "figure", caption)
         return Image(stem.with_suffix(".png").read_bytes())
@@ -61,7 +57,7 @@ class Page:
         """Write the table as Markdown, LaTeX and CSV, and its caption."""
         stem = self._stem("tables", name)
         about = self._write_caption(stem, "table", caption)
-        warnings = [f"Reduced scale: {about['reduced']}"] if about["reduced"] else []
+        warnings = self._warnings()
         warnings += [f"{about['grade'].upper()} DATA."] * (about["grade"] in grades.STAND_INS)
         text = " ".join([about["caption"].strip(), *warnings])
         heading = f"# {markdown_text(about['title'])}\n\n{markdown_text(text)}\n\n"
@@ -82,6 +78,16 @@ class Page:
     def _reduced(self) -> str | None:
         return next((each.reduced for each in self._results.values() if each.reduced), None)
 
+    def _changed(self) -> str | None:
+        if not self._config.get("changed"):
+            return None
+        changes = "; ".join(self._config["changed"])
+        return f"Variant {self._config['variant']['name']}, not the paper's setting ({changes})."
+
+    def _warnings(self) -> list[str]:
+        reduced = self._reduced() and f"Reduced scale: {self._reduced()}"
+        return [warning for warning in (self._changed(), reduced) if warning]
+
     def _write_caption(self, stem: Path, kind: str, caption: str | None) -> dict[str, Any]:
         with_runs = [results for results in self._results.values() if results.runs]
         data = {each.data(p)["name"]: each.data(p) for each in with_runs for p in each.panels}
@@ -94,9 +100,11 @@ class Page:
             "caption": caption or self._config["caption"],
             "deviations": self._config["deviations"],
             "reduced": self._reduced(),
+            "variant": self._changed(),
             "grade": grades.worst(each["grade"] for each in data.values()),
             "data": list(data.values()),
             "settings": vars(own.settings()) if own.runs else None,
+            "curves": [summary for each in with_runs for summary in each.summaries()],
         }
         write_json(stem.with_suffix(".caption.json"), about)
         return about
@@ -110,7 +118,7 @@ def _default_job(experiment: str) -> Job:
     plan = load_plan(Options())
     if experiment not in plan.notebooks:
         raise unknown("experiment", experiment, plan.notebooks)
-    job = plan.jobs[plan.notebooks[experiment]]
+    job = Job.read(plan.jobs[plan.notebooks[experiment]].digest)
     if not all(Path(name).is_file() for name in job.inputs):
         raise NestoptError(f"The runs are missing. Run: snakemake --cores all {job.output}")
     return job

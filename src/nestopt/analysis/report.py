@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from nestopt.analysis import verdicts as judged
 from nestopt.analysis.claims import PAPERS
+from nestopt.analysis.effects import describe
 from nestopt.files import read_json, sha256
 from nestopt.provenance.record import find_record, read_record
 
@@ -28,7 +29,8 @@ def render(verdicts_file: Path, captions: list[Path], scale: dict[str, Any]) -> 
         scale=scale,
         record=read_record(verdicts_file.with_suffix(".provenance.json")),
         count=judged.count,
-        describe=judged.describe,
+        describe=describe,
+        part_name=judged.part_name,
     )
 
 

@@ -1,8 +1,11 @@
 """The stored results of one experiment."""
 
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from nestopt import grades
 from nestopt.analysis.style import Style, style
@@ -10,6 +13,7 @@ from nestopt.analysis.tables import Table
 from nestopt.errors import unknown
 from nestopt.experiments.runfile import Runs, read_runs
 from nestopt.files import read_json
+from nestopt.scoring import floor_of, mean_log
 
 
 @dataclass
@@ -23,18 +27,25 @@ class Results:
     shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
 
     @classmethod
-    def read(cls, files: list[str], **about: Any) -> "Results":
+    def read(
+        cls, files: list[str], picks: dict[str, dict[str, str]] | None = None, **about: Any
+    ) -> "Results":
+        """`picks` says which of each file's panels stands for each of ours. Default: all."""
         results = cls(**about)
-        for path in map(Path, files):
+        for name in files:
+            path = Path(name)
             if path.suffix == ".json":
                 results.measurements[path.name.split(".")[0]] = read_json(path)
                 continue
             for runs in read_runs(path):
-                key = runs.about["panel"], runs.about["curve"], runs.about["variant"]
-                results.runs[key] = (
-                    results.runs[key].extended(runs) if key in results.runs else runs
-                )
+                stored = runs.about["panel"]
+                for panel, source in picks[name].items() if picks else [(stored, stored)]:
+                    if source == stored:
+                        results._add((panel, runs.about["curve"], runs.about["variant"]), runs)
         return results
+
+    def _add(self, key: tuple[str, str, str], runs: Runs) -> None:
+        self.runs[key] = self.runs[key].extended(runs) if key in self.runs else runs
 
     @property
     def curves(self) -> list[str]:
@@ -47,6 +58,21 @@ class Results:
         if curve not in self.labels:
             raise unknown("curve", curve, self.labels)
         return self.runs.get((panel, curve, variant)) or self.runs[panel, curve, "main"]
+
+    def rival(self, panel: str, curve: str) -> Runs | None:
+        """The runs of the best candidate other than the paper's choice."""
+        return self.runs.get((panel, curve, "retuned")) or self.runs.get(
+            (panel, curve, "runner_up")
+        )
+
+    def row(self, name: str) -> Any:
+        """A measured row of a complexity table."""
+        rows = {
+            key: row for each in self.measurements.values() for key, row in each["rows"].items()
+        }
+        if name not in rows:
+            raise unknown("row", name, rows)
+        return rows[name]
 
     def style(self, curve: str) -> Style:
         usual = style(curve, self.curves.index(curve))
@@ -61,29 +87,65 @@ class Results:
     def settings(self) -> Table:
         """What each curve ran with, what tuning preferred, and how the runs fared."""
         rows = []
-        for panel in self.panels:
-            for curve in self.curves:
-                runs = self.get(panel, curve)
-                about, tuning = runs.about, runs.about["tuning"]
-                rows.append(
-                    [
-                        panel,
-                        self.style(curve).label,
-                        f"{_options(about['options'])} ({about['chosen_by']})",
-                        _options(tuning["winner"], tuning["edges"]) if tuning else "",
-                        _options(tuning["retuned"], tuning["retuned_edges"]) if tuning else "",
-                        f"{runs.diverged.sum()} of {len(runs.diverged)}",
-                        f"{runs.floored.mean():.3g}",
-                    ]
-                )
+        for panel, curve in product(self.panels, self.curves):
+            runs = self.get(panel, curve)
+            about, tuning = runs.about, runs.about["tuning"]
+            rows.append(
+                [
+                    panel,
+                    self.style(curve).label,
+                    f"{options_text(about['options'])} ({about['chosen_by']})",
+                    _winner(tuning, "winner", "edges"),
+                    _winner(tuning, "retuned", "retuned_edges"),
+                    *(f"{each.sum()} of {len(each)}" for each in (runs.diverged, runs.stuck)),
+                    f"{runs.floored.mean():.3g}",
+                ]
+            )
         header = ["Panel", "Method", "Shown (set by)", "Best of grid", "Best with retuning"]
-        return Table([*header, "Diverged", "Floored per run"], rows)
+        table = Table([*header, "Diverged", "Stuck", "Floored per run"], rows)
+        if all(row[3] == row[4] for row in rows):
+            lines = [[*line[:4], *line[5:]] for line in [table.header, *rows]]
+            return Table(lines[0], lines[1:])
+        return table
+
+    def summaries(self) -> list[dict[str, Any]]:
+        """For each curve of each panel, what `audit` shows and `verify` compares."""
+        summaries = []
+        for panel, curve in product(self.panels, self.curves):
+            runs = self.get(panel, curve)
+            summary = {"panel": panel, "curve": curve, "runs": len(runs.diverged)}
+            summary |= {key: runs.about.get(key) for key in ("options", "chosen_by", "opening")}
+            summary |= {"diverged": int(runs.diverged.sum()), "stuck": int(runs.stuck.sum())}
+            if runs.about["chosen_by"] == "tuning":
+                summary["as_good"] = _as_good(runs)
+            summaries.append(summary)
+        return summaries
 
 
-def _options(options: dict[str, Any], edges: list[str] | None = None) -> str:
+def _as_good(runs: Runs) -> list[dict[str, Any]]:
+    """The candidates that chance could have made the winner: they are within its runs' spread."""
+    tuning, cost = runs.about["tuning"], getattr(runs, runs.about["axis"])
+    scores = mean_log(cost, runs.metrics[tuning["score"]], cost[-1], 0, floor_of(tuning["score"]))
+    first = min(len(each["scores"]) for each in tuning["candidates"])
+    tried = [(each["options"], np.mean(each["scores"][:first])) for each in tuning["candidates"]]
+    won = next(score for options, score in tried if options == runs.about["options"])
+    spread = 3 * scores.std() * (2 / first) ** 0.5
+    return [options for options, score in tried if score <= won + spread]
+
+
+def _winner(tuning: dict[str, Any] | None, key: str, edges_key: str) -> str:
+    if not tuning:
+        return ""
+    edges = [
+        name + " (the grid is fixed)" * (name not in tuning.get("grow", []))
+        for name in tuning[edges_key]
+    ]
+    return options_text(tuning[key]) + (f" [edge: {', '.join(edges)}]" if edges else "")
+
+
+def options_text(options: dict[str, Any]) -> str:
     shown = [
         f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
         for name, value in options.items()
     ]
-    flag = f" [edge: {', '.join(edges)}]" if edges else ""
-    return (", ".join(shown) or "as configured") + flag
+    return ", ".join(shown) or "as configured"

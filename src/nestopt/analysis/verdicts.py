@@ -1,132 +1,152 @@
 """From a claim's effects to its verdict."""
 
-import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from nestopt import grades
-from nestopt.analysis.checks import KINDS, Effect, Experiments
+from nestopt.analysis import effects as fx
+from nestopt.analysis import explain
+from nestopt.analysis.checks import KINDS, Experiments
 from nestopt.analysis.claims import PAPERS, Check, Claim
+from nestopt.analysis.effects import Effect
 from nestopt.analysis.tables import Table, markdown_text
 from nestopt.errors import NestoptError, unknown
 
-VERDICTS = ("reproduced", "not reproduced", "inconclusive", "not tested")
-REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE, NOT_TESTED = VERDICTS
 VERSION = 1
 Verdict = dict[str, Any]
 
 
 def judge(claim: Claim, experiments: Experiments) -> Verdict:
-    try:
-        effects, untested = _effects(claim.rule, experiments)
-        alternatives = {} if untested else _alternatives(claim, experiments)
-    except NestoptError as error:
-        raise NestoptError(f"In claim {claim.id}: {error}") from None
-    verdict, grade = _verdict(effects), _grade(claim.rule, experiments)
+    effects, untested = measured(claim, experiments)
+    real = fx.counted(effects)
+    verdict = label = fx.verdict_of(real)
     used = [experiments[c.experiment] for c in claim.rule if c.experiment in experiments]
+    panels = _grades(claim.rule, experiments)
+    left_out = [panel for panel, grade in panels if grade in grades.STAND_INS]
+    grade = grades.worst(g for _, g in panels if not real or g not in grades.STAND_INS)
     flags = [f"{grade} data"] * (grade in grades.STAND_INS)
+    flags += ["stand-in data left out"] * bool(real and left_out)
     flags += ["reduced scale"] * any(results.reduced for results in used)
-    # The effect that decides: the worst failure, or else the nearest miss or the narrowest pass.
-    deciding = min(effects, key=lambda e: (not e.fails, e.holds, e.margin), default=None)
     shown_in = {results.shown_in[0] for results in used if results.shown_in}
+    theory, reason, bound = claim.rule[0].kind == "rate", "", {}
+    if theory and real:
+        row = experiments[claim.rule[0].experiment].row(claim.rule[0].row)
+        allowed = fx.tolerance(row, claim.rule[0].tolerance)
+        if len(claim.rule) == 1:
+            verdict, label = fx.bound_outcome(row, allowed)
+        reason, bound = (
+            explain.controls(row, allowed),
+            {"discriminates": fx.separates(row, allowed)},
+        )
+    elif real and verdict != fx.REPRODUCED:
+        reason = explain.failure(claim, real, experiments)
+    if claim.reason and real and verdict != fx.REPRODUCED:
+        reason = f"{reason} An untested guess, from the claim's config: {claim.reason}".strip()
+    worst = fx.deciding(real).to_json() if real else None
     return {
         "version": VERSION,
         **{key: getattr(claim, key) for key in ("id", "paper", "section", "claim")},
         "verdict": verdict,
-        "evidence": untested or _evidence(effects, deciding),
-        "effect": deciding and _as_json(deciding),
+        "label": label,
+        **bound,
+        "evidence": f"{fx.tally(real)}. Deciding: {fx.describe(worst)}." if worst else untested,
+        "effect": worst,
         "grade": grade,
         "flags": flags,
-        "alternatives": alternatives,
-        "reason": claim.reason if verdict in (NOT_REPRODUCED, INCONCLUSIVE) else "",
-        "theory": claim.rule[0].kind == "rate",
+        "parts": [] if theory else [part(*item) for item in fx.by_part(effects).items()],
+        "alternatives": _alternatives(claim, experiments) if real else {},
+        "reason": reason,
+        "theory": theory,
         "experiments": list(dict.fromkeys(check.experiment for check in claim.rule)),
         "figure": shown_in.pop() if len(shown_in) == 1 else None,
-        "effects": [_as_json(effect) for effect in effects],
+        "effects": [effect.to_json() for effect in effects],
     }
 
 
-def _effects(rule: list[Check], experiments: Experiments) -> tuple[list[Effect], str | None]:
-    """The effects, or none and why."""
-    for check in rule:
-        if check.kind not in KINDS:
-            raise unknown("kind of check", check.kind, KINDS)
-        needed = [check.experiment, *[check.to] * (check.kind == "matches")]
-        if skipped := [name for name in needed if name not in experiments]:
-            return [], f"Experiment {skipped[0]} was skipped."
-    if _grade(rule, experiments) == "synthetic":
-        return [], "The claim is about real data, and only a synthetic stand-in could be had."
-    effects = [effect for check in rule for effect in KINDS[check.kind](check, experiments)]
-    return effects, None if effects else "Nothing could be measured."
+def measured(
+    claim: Claim, experiments: Experiments, change: Mapping[str, Any] | None = None
+) -> tuple[list[Effect], str]:
+    """The effects, and what to say if none of them counts. `change` replaces keys of the checks."""
+    try:
+        for key in (change or {}).keys() - vars(claim.rule[0]).keys():
+            raise unknown("key of a check", key, vars(claim.rule[0]))
+        rule = [replace(check, **change or {}) for check in claim.rule]
+        for check in rule:
+            if check.kind not in KINDS:
+                raise unknown("kind of check", check.kind, KINDS)
+            needed = [check.experiment, *[check.to] * (check.kind == "matches")]
+            if skipped := [name for name in needed if name not in experiments]:
+                return [], f"Experiment {skipped[0]} was skipped."
+        effects = [effect for check in rule for effect in KINDS[check.kind](check, experiments)]
+        grade = grades.worst(grade for _, grade in _grades(rule, experiments))
+    except NestoptError as error:
+        raise NestoptError(f"In claim {claim.id}: {error}") from None
+    if grade in grades.STAND_INS:
+        return effects, f"The claim is about real data, and only {grade} data could be had."
+    return effects, "Nothing could be measured."
 
 
-def _verdict(effects: list[Effect]) -> str:
-    if not effects:
-        return NOT_TESTED
-    if any(effect.fails for effect in effects):
-        return NOT_REPRODUCED
-    return REPRODUCED if all(effect.holds for effect in effects) else INCONCLUSIVE
+def part(key: tuple[str, str], effects: list[Effect]) -> dict[str, Any]:
+    """One part of a claim on one data set."""
+    return {
+        "part": key[0],
+        "data": key[1],
+        "verdict": fx.verdict_of(effects),
+        "counts": any(effect.counts for effect in effects),
+        "real": all(effect.real for effect in effects),
+    }
 
 
-def _grade(rule: list[Check], experiments: Experiments) -> str:
+def part_name(each: Mapping[str, Any]) -> str:
+    aside = " (stand-in data)" if not each["real"] else "" if each["counts"] else " (not counted)"
+    return ", ".join(filter(None, [each["part"], each["data"]])) + aside
+
+
+def _grades(rule: list[Check], experiments: Experiments) -> list[tuple[str, str]]:
     ran = [(experiments.get(check.experiment), check.panels) for check in rule]
-    return grades.worst(
-        results.grade(panels) for results, panels in ran if results and results.runs
-    )
+    return [
+        (panel, results.grade([panel]))
+        for results, panels in ran
+        if results and results.runs
+        for panel in panels or results.panels
+    ]
 
 
 def _alternatives(claim: Claim, experiments: Experiments) -> dict[str, dict[str, str]]:
-    """A ranking claim, judged again by the other cost, after retuning, and as its config lists."""
+    """The readings of a ranking that need no runs beyond those at hand."""
     rankings = [check for check in claim.rule if check.kind == "beats"]
-    if not rankings:
-        return {}
-    runs = list(experiments[rankings[0].experiment].runs.values())
-    by_calls = runs[0].about["axis"] == "calls"
-    changes: dict[str, dict[str, Any]] = {
-        "samples" if by_calls else "oracle calls": {"cost": "samples" if by_calls else "calls"}
-    }
-    changes |= {"retuning": {"variant": "retuned"}, **claim.alternatives}
-    judged = {}
-    for name, change in changes.items():
-        effects, untested = _effects(
-            [replace(check, **change) for check in claim.rule], experiments
+    changes: dict[str, dict[str, Any]] = {}
+    if rankings:
+        runs = experiments[rankings[0].experiment].runs
+        by_calls = next(iter(runs.values())).about["axis"] == "calls"
+        changes = (
+            {"samples": {"cost": "samples"}} if by_calls else {"oracle calls": {"cost": "calls"}}
         )
-        judged[name] = {"verdict": _verdict(effects), "evidence": untested or _tally(effects)}
+        if any(variant != "main" for _, _, variant in runs):
+            changes["retuning"] = {"variant": "retuned"}
+    judged = {}
+    for name, change in (changes | claim.alternatives).items():
+        effects, untested = measured(claim, experiments, change)
+        real = fx.counted(effects)
+        judged[name] = {
+            "verdict": fx.verdict_of(real),
+            "evidence": fx.tally(real) if real else untested,
+        }
     return judged
 
 
-def _tally(effects: list[Effect]) -> str:
-    held, failed = sum(e.holds for e in effects), sum(e.fails for e in effects)
-    return f"{held} of {len(effects)} checks hold" + (f", {failed} fail" if failed else "")
-
-
-def _evidence(effects: list[Effect], deciding: Effect | None) -> str:
-    assert deciding is not None
-    return f"{_tally(effects)}. Deciding: {describe(_as_json(deciding))}."
-
-
-def describe(effect: dict[str, Any]) -> str:
-    limits = [(word, effect[key]) for word, key in (("above", "least"), ("at most", "most"))]
-    needs = " and ".join(f"{word} {limit:.3g}" for word, limit in limits if limit is not None)
-    amount = f"{effect['estimate']:.3g} {effect['unit']}".strip()
-    interval = f"95% interval {effect['low']:.3g} to {effect['high']:.3g}"
-    return f"{effect['what']}: {amount} ({interval}; needs {needs})"
-
-
-def _as_json(effect: Effect) -> dict[str, Any]:
-    numbers = {key: getattr(effect, key) for key in ("estimate", "low", "high", "least", "most")}
-    return {
-        "what": effect.what,
-        "unit": effect.unit,
-        **{key: float(f"{n:.6g}") if math.isfinite(n) else None for key, n in numbers.items()},
-        "outcome": "holds" if effect.holds else "fails" if effect.fails else "open",
-    }
-
-
 def count(verdicts: list[Verdict]) -> str:
-    counts = Counter(verdict["verdict"] for verdict in verdicts)
-    return ", ".join(f"{counts[name]} {name}" for name in VERDICTS)
+    counts = Counter(label(verdict) for verdict in verdicts)
+    names = list(fx.VERDICTS)
+    if all(verdict["theory"] for verdict in verdicts):
+        names = [*fx.BOUND_WORDS.values(), fx.BLIND, *names[2:]]
+    return ", ".join(f"{name}: {counts[name]}" for name in names if counts[name])
+
+
+def label(verdict: Verdict) -> str:
+    return verdict.get("label") or verdict["verdict"]
 
 
 def alternatives_text(verdict: Verdict) -> str:
@@ -142,27 +162,30 @@ def grouped(verdicts: list[Verdict]) -> dict[str, list[Verdict]]:
 
 
 def flagged(verdict: Verdict) -> str:
-    return verdict["verdict"] + (f" ({', '.join(verdict['flags'])})" if verdict["flags"] else "")
+    return label(verdict) + (f" ({', '.join(verdict['flags'])})" if verdict["flags"] else "")
 
 
 def as_markdown(verdicts: list[Verdict]) -> str:
     header = ["Id", "Paper", "Claim", "Verdict", "Data", "Evidence", "Judged again by"]
-    rows = [
-        [
-            each["id"],
-            f"{PAPERS.get(each['paper'], each['paper'])}, {each['section']}",
-            each["claim"],
-            flagged(each),
-            each["grade"],
-            each["evidence"],
-            alternatives_text(each),
+    sections = ["# Verdicts under the main reading\n"]
+    for name, group in grouped(verdicts).items():
+        rows = [
+            [
+                each["id"],
+                f"{PAPERS.get(each['paper'], each['paper'])}, {each['section']}",
+                each["claim"],
+                flagged(each),
+                each["grade"],
+                each["evidence"],
+                alternatives_text(each),
+            ]
+            for each in group
         ]
-        for each in verdicts
-    ]
-    reasons = [f"- **{v['id']}.** {markdown_text(v['reason'])}\n" for v in verdicts if v["reason"]]
-    parts = [
-        "# Verdicts\n",
-        f"{len(verdicts)} claims: {count(verdicts)}.\n",
-        Table(header, rows).markdown(),
-    ]
-    return "\n".join(parts + (["## Likely reasons\n", "".join(reasons)] if reasons else []))
+        sections += [
+            f"## {name}\n",
+            f"{count(group).capitalize()}.\n",
+            Table(header, rows).markdown(),
+        ]
+        reasons = [f"- **{v['id']}.** {markdown_text(v['reason'])}\n" for v in group if v["reason"]]
+        sections += ["".join(reasons)] * bool(reasons)
+    return "\n".join(sections)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from types import ModuleType
 from typing import Protocol
 
@@ -16,7 +17,7 @@ from nestopt.core.method import Method, State, Steps
 from nestopt.core.oracle import Oracle
 from nestopt.core.output import RandomIterate
 from nestopt.core.problem import Problem
-from nestopt.core.recorder import Metrics, Recorder
+from nestopt.core.recorder import Metrics, Moment, Recorder
 from nestopt.core.result import Result
 from nestopt.errors import NestoptError
 
@@ -53,13 +54,15 @@ def drive(
     marks: np.ndarray,
     metrics: Metrics,
     random_output: bool,
+    pauses: bool,
     engine: Engine,
     xp: ModuleType,
     progress: Callable[[float], None],
 ) -> Result:
     """Advance all runs together, recording after the first step at or past each mark.
 
-    Marks are rising shares of the limit, ending at 1.
+    Marks are rising shares of the limit, ending at 1. With `pauses`, a step that takes over half
+    the way between two marks, as a sweep does, is recorded at both of its ends.
     """
     oracle = (problem.oracle or Oracle)(problem, seeds, limit, xp)
     start = np.tile(problem.first_iterate(), (len(seeds), 1))
@@ -70,6 +73,7 @@ def drive(
     # A device works while the host waits, so only the wall clock sees it.
     clock = time.process_time if xp is np else time.perf_counter
     seconds, resumed, mark = 0.0, clock(), 0
+    now, spacing = Moment(state.x, oracle.spent, 0.0), 1 / len(marks)
 
     for steps in oracle.follow(_with_rates_on(method, xp), state):
         done = 0
@@ -82,12 +86,16 @@ def drive(
             done += taken
             if chosen is not None:
                 chosen.passed(taken, steps.weight)
-            share = oracle.spent.share_of(limit)
+            x = getattr(state, "answer", state.x) if chosen is None else chosen.x
+            before, now = now, Moment(x, oracle.spent, seconds + clock() - resumed)
+            share = now.spent.share_of(limit)
             if share < marks[mark]:
                 continue
-            x = to_host(getattr(state, "answer", state.x) if chosen is None else chosen.x)
+            x, floored = to_host(x), to_host(oracle.floored)
             seconds += clock() - resumed
-            recorder.record(x, oracle.spent, to_host(oracle.floored), seconds)
+            if pauses and taken == 1 and share - before.spent.share_of(limit) > spacing / 2:
+                recorder.pause(before._replace(x=to_host(before.x)), now, floored)
+            recorder.record(x, now.spent, floored, seconds)
             progress(min(share, 1.0))
             if share >= 1 or not recorder.active.any():
                 return recorder.result()
@@ -95,6 +103,17 @@ def drive(
     raise NestoptError(
         f"The plan of {type(method).__name__} ended before the budget. Yield steps without end."
     )
+
+
+def first_move(problem: Problem, method: Method, limit: Cost, seed: int, count: int) -> np.ndarray:
+    """How far one run moves in its first `count` steps."""
+    oracle = (problem.oracle or Oracle)(problem, [seed], limit, np)
+    state = State(x=problem.first_iterate()[None])
+    plan = oracle.follow(method, state)
+    numbered = ((steps, steps.first + k) for steps in plan for k in range(steps.count))
+    for steps, k in islice(numbered, count):
+        steps.take(oracle, state, k)
+    return state.x[0] - problem.first_iterate()
 
 
 def _steps_to_mark(oracle: Oracle, mark: float, most: int, cost: Cost) -> int:

@@ -48,6 +48,10 @@ class Level(ABC):
         """The squared Frobenius norm of the whole Jacobian: (runs, p) -> (runs, 1)."""
         return squared_norm(jacobian)
 
+    def constant_block(self, runs: int) -> Array | None:
+        """The part of the packed Jacobian that no sample or point changes, if there is one."""
+        return None
+
     def outside(self, y: Array) -> Array | None:
         """Which runs' inputs this level raises to its floor, or None if it has no floor."""
         return None
@@ -86,6 +90,12 @@ class FiniteSum(Level):
 
     size: int
     strata: int = 1
+    repeats: int = 0  # components that only repeat another, to fill up a stratum
+
+    @property
+    def distinct(self) -> int:
+        """The samples in one sweep."""
+        return self.size - self.repeats
 
     def indices(self, uniforms: Array) -> Array:
         """Turn draws from [0, 1), of shape (runs, batch), into component indices."""
@@ -142,6 +152,9 @@ class Resampled(Stream):
 
     def squared_norm(self, jacobian: Array) -> Array:
         return self.level.squared_norm(jacobian)
+
+    def constant_block(self, runs: int) -> Array | None:
+        return self.level.constant_block(runs)
 
     def outside(self, y: Array) -> Array | None:
         return self.level.outside(y)

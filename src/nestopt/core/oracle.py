@@ -73,8 +73,8 @@ class Oracle:
         level = self.levels[i]
         if self.is_exact(i):
             return EXACT
-        sweep = isinstance(level, FiniteSum) and size >= level.size
-        sample = Sample(level.size) if sweep else self._draw(i, size)  # type: ignore[attr-defined]
+        sweep = isinstance(level, FiniteSum) and size >= level.distinct
+        sample = Sample(level.distinct) if sweep else self._draw(i, size)  # type: ignore[attr-defined]
         self.samples += sample.size
         return sample
 
@@ -113,8 +113,8 @@ class Oracle:
         assert isinstance(level, FiniteSum)
         if not fill:
             return Table.empty(level, at)
-        self.samples += level.size
-        self.calls += level.size * (1 + (i < self.last))
+        self.samples += level.distinct
+        self.calls += level.distinct * (1 + (i < self.last))
         return Table.filled(level, at)
 
     def exchange(

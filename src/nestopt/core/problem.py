@@ -54,7 +54,7 @@ class Problem:
     @property
     def size(self) -> int | None:
         """The samples in one pass: the size of the largest finite sum, if there is one."""
-        sizes = [level.size for level in self.levels if isinstance(level, FiniteSum)]
+        sizes = [level.distinct for level in self.levels if isinstance(level, FiniteSum)]
         return max(sizes, default=None)
 
     @property

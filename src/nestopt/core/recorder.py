@@ -1,6 +1,7 @@
 """Grades the iterates, outside the method and with the clock stopped."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,12 @@ Metrics = Callable[[np.ndarray], dict[str, np.ndarray]]
 
 # A run has diverged once its objective rises by this many times max(1, |first objective|).
 BLOW_UP = 1e12
+
+
+class Moment(NamedTuple):
+    x: np.ndarray
+    spent: Cost
+    seconds: float
 
 
 class Recorder:
@@ -28,6 +35,8 @@ class Recorder:
 
     def record(self, x: np.ndarray, spent: Cost, floored: np.ndarray, seconds: float) -> None:
         runs = np.flatnonzero(self.active)
+        if not len(runs):  # the last ones stopped at the start of a pause
+            return
         x = x if len(runs) == len(x) else x[runs]
         measured = self._metrics(x)
         record = {name: np.full(len(self.active), np.nan) for name in measured}
@@ -44,6 +53,15 @@ class Recorder:
             self._stop(runs[measured["gradient_mapping"] <= self._tolerance], Status.CONVERGED)
         blown = objective - first > BLOW_UP * np.maximum(1, np.abs(first))
         self._stop(runs[blown | ~finite], Status.DIVERGED)
+
+    def pause(self, start: Moment, end: Moment, floored: np.ndarray) -> None:
+        """Record that the iterate stood still from `start` until just before `end`."""
+        if start.spent.steps > self._clock[-1][0]:
+            self.record(start.x, start.spent, floored, start.seconds)
+        samples, calls = end.spent.samples - 1, end.spent.calls - 1
+        if self.active.any() and samples > start.spent.samples:
+            self._records.append(self._records[-1])
+            self._clock.append((start.spent.steps, samples, calls, end.seconds))
 
     def result(self) -> Result:
         steps, samples, calls, seconds = np.array(self._clock).T

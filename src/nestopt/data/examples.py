@@ -18,8 +18,8 @@ AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 _OCTAMER = re.compile(rf"([{AMINO_ACIDS}]{{8}}),(-?1)")
 
 
-def digits(raw: Raw, rows: int, positive: int, negative: int) -> Parsed:
-    """Two of MNIST's digits, with pixels / 255, as a sparse matrix."""
+def digits(raw: Raw, rows: int, positive: int, negative: int, unit_rows: bool = False) -> Parsed:
+    """Two of MNIST's digits, with pixels / 255 or with rows of length 1, as a sparse matrix."""
     from scipy.sparse import csr_matrix
 
     if raw.paths:
@@ -30,6 +30,8 @@ def digits(raw: Raw, rows: int, positive: int, negative: int) -> Parsed:
         pixels, labels = stand_ins.two_glyphs(rows, **raw.stand_in)
     features = csr_matrix(pixels.reshape(len(pixels), -1)).astype(np.float64)
     features.data /= 255
+    if unit_rows:
+        stand_ins.normalise_rows(features)
     return _examples(features, labels, rows)
 
 

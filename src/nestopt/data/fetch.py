@@ -52,7 +52,7 @@ def fetch(
         "note": chosen.get("note"),
         "credit": source.get("credit") if files else None,
         "remedy": source["remedy"],
-        "stand_in": None if files else source.get("stand_in"),
+        "stand_in": source.get("stand_in") if chosen["grade"] in STAND_INS else None,
     }
 
 
@@ -69,15 +69,15 @@ class _Search:
             equals = list(group)
             for remote in passes:  # Of two equally good alternatives, one at hand comes first.
                 for option in equals:
-                    if files := self._all_files(option, remote):
+                    if (files := self._all_files(option, remote)) is not None:
                         return option, files
         return {"name": None, "grade": "synthetic"}, []
 
-    def _all_files(self, option: Config, remote: bool) -> list[Entry]:
+    def _all_files(self, option: Config, remote: bool) -> list[Entry] | None:
         entries = []
         for file in option["files"]:
             if (entry := self._file(f"{option['name']}/{file['name']}", file, remote)) is None:
-                return []
+                return None
             entries.append(entry)
         return entries
 

@@ -12,9 +12,23 @@ _CALENDAR_SLACK = 0.001  # The share of a window's days that a revised calendar 
 
 
 def daily_returns(
-    raw: Raw, assets: int, days: int, last: int, codes: str, drop_empty: bool
+    raw: Raw,
+    assets: int,
+    days: int,
+    last: int,
+    codes: str,
+    drop_empty: bool,
+    imitate_gaps: bool = False,
+    scale: float = 1.0,
 ) -> Parsed:
-    """The `days` rows up to the date `last`; `codes` and `drop_empty` treat missing values."""
+    """The `days` rows up to the date `last`.
+
+    Args:
+        codes: `keep` the missing-value codes as returns, or set them to `zero`.
+        drop_empty: Drop the columns that are missing throughout.
+        imitate_gaps: Give a substitute the real set's gaps, which the source's `stand_in` lists.
+        scale: Multiplies the returns, which are in percent.
+    """
     if codes not in _TREATMENTS:
         raise unknown("treatment of codes", codes, _TREATMENTS)
     if raw.paths:
@@ -28,6 +42,9 @@ def daily_returns(
         notes.append(
             f"Short window: {len(dates)} days to {_day(dates[-1])}, not {days} to {_day(last)}."
         )
+    if imitate_gaps and raw.grade == "substitute":
+        stand_ins.mark_gaps(values, dates, raw.stand_in.get("gaps", ()))
+        notes.append("The real set's long gaps are imitated.")
     coded = np.isin(values, MISSING_CODES)
     if drop_empty and (empty := coded.all(axis=0)).any():
         notes.append(f"Wholly missing columns dropped: {', '.join(columns[empty])}.")
@@ -38,7 +55,7 @@ def daily_returns(
         fate = "set to 0" if codes == "zero" else "kept as returns"
         notes.append(f"Missing-value codes (-99.99) {fate}: {coded.sum()}.")
     vintage = f"CRSP {table.vintage}" if table.vintage else None
-    return Parsed({"returns": values, "columns": columns, "dates": dates}, notes, vintage)
+    return Parsed({"returns": scale * values, "columns": columns, "dates": dates}, notes, vintage)
 
 
 def _window(table: Returns, assets: int, days: int, last: int, exact: bool) -> np.ndarray:

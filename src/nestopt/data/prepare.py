@@ -29,33 +29,34 @@ RECIPES: dict[str, Callable[..., Parsed]] = {
 def prepare(
     dataset: Config, receipt: Config | None, store: Path, *, strict: bool = False
 ) -> Prepared:
-    """Parse the receipt's files, or generate data if it has none, and settle the grade."""
-    title = dataset.get("title")
-    check_keys(
-        f"data set {title}",
-        dataset,
-        ["title", "kind", "source", "recipe", "options"],
-        ["name", "pin"],
-    )
-    recipe = _recipe(dataset)
-    if dataset["source"] is None:
-        parsed = recipe(Raw([], "pinned", {}), **dataset["options"])
-        return Prepared(parsed.arrays, "pinned", parsed.notes)
-    receipt = _checked(receipt, dataset)
-    grade = receipt["grade"]
-    if strict and grade in STAND_INS:
-        raise refusal(dataset["title"], grade, receipt["remedy"])
-    paths = [verified(Path(store), entry) for entry in receipt["files"]]
+    """Parse the receipt's files, or generate data if it has none, and settle the grade.
+
+    `varied` holds a variant's changes to the options. The grade is that of the unchanged set.
+    """
+    recipe = recipe_of(dataset)
+    options, varied = dataset["options"], dataset.get("varied")
+    raw = Raw([], "pinned", {})
+    if dataset["source"] is not None:
+        receipt = _checked(receipt, dataset)
+        if strict and receipt["grade"] in STAND_INS:
+            raise refusal(dataset["title"], receipt["grade"], receipt["remedy"])
+        paths = [verified(Path(store), entry) for entry in receipt["files"]]
+        raw = Raw(paths, receipt["grade"], receipt["stand_in"] or {})
     try:
-        parsed = recipe(Raw(paths, grade, receipt["stand_in"] or {}), **dataset["options"])
+        parsed = recipe(raw, **options)
+        used = recipe(raw, **{**options, **varied}) if varied else parsed
     except NestoptError as error:
-        origins = ", ".join(entry["origin"] for entry in receipt["files"]) or "generated data"
-        raise NestoptError(f"Cannot prepare {title} from {origins}: {error}") from error
-    if grade in STAND_INS:
-        note = receipt["note"] if paths else "Synthetic stand-in: no source could be reached."
-        notes = [note or "Substitute: not the paper's data.", *parsed.notes]
-        return Prepared(parsed.arrays, grade, notes, receipt["remedy"])
-    return _compared_with_pin(parsed, dataset, receipt)
+        files = receipt["files"] if receipt else []
+        origins = ", ".join(entry["origin"] for entry in files) or "generated data"
+        raise NestoptError(f"Cannot prepare {dataset['title']} from {origins}: {error}") from error
+    if receipt is None:
+        return Prepared(used.arrays, "pinned", used.notes)
+    if raw.grade in STAND_INS:
+        note = receipt["note"] if raw.paths else "Synthetic stand-in: no source could be reached."
+        notes = [note or "Substitute: not the paper's data.", *used.notes]
+        return Prepared(used.arrays, raw.grade, notes, receipt["remedy"])
+    grade, notes = _compared_with_pin(parsed, dataset, receipt) if raw.paths else (raw.grade, [])
+    return Prepared(used.arrays, grade, [*filter(None, [receipt["note"]]), *notes, *used.notes])
 
 
 def content_hash(arrays: dict[str, Any]) -> str:
@@ -70,12 +71,20 @@ def content_hash(arrays: dict[str, Any]) -> str:
     return digest.hexdigest()
 
 
-def _recipe(dataset: Config) -> Callable[..., Parsed]:
+def recipe_of(dataset: Config) -> Callable[..., Parsed]:
+    """The data set's recipe, once its keys and options are known to be right."""
+    needed = ["title", "kind", "source", "recipe", "options"]
+    check_keys(f"data set {dataset.get('title')}", dataset, needed, ["name", "pin", "varied"])
     if dataset["recipe"] not in RECIPES:
         raise unknown("recipe", dataset["recipe"], RECIPES)
     recipe = RECIPES[dataset["recipe"]]
-    options = list(inspect.signature(recipe).parameters)[1:]
-    check_keys(f"the options of {dataset['title']}", dataset["options"], options, [])
+    options = list(inspect.signature(recipe).parameters.values())[1:]
+    check_keys(
+        f"the options of {dataset['title']}",
+        {**dataset["options"], **dataset.get("varied", {})},
+        [option.name for option in options if option.default is option.empty],
+        [option.name for option in options if option.default is not option.empty],
+    )
     return recipe
 
 
@@ -92,10 +101,10 @@ def _checked(receipt: Config | None, dataset: Config) -> Config:
     return receipt
 
 
-def _compared_with_pin(parsed: Parsed, dataset: Config, receipt: Config) -> Prepared:
+def _compared_with_pin(parsed: Parsed, dataset: Config, receipt: Config) -> tuple[str, list[str]]:
     digest, pin = parsed.digest or content_hash(parsed.arrays), dataset.get("pin")
     if digest == pin:
-        return Prepared(parsed.arrays, "pinned", parsed.notes)
+        return "pinned", []
     if pin and receipt["grade"] == "pinned":
         raise NestoptError(
             f"{dataset['title']} comes from the pinned files, but its content hashes to {digest}, "
@@ -103,5 +112,4 @@ def _compared_with_pin(parsed: Parsed, dataset: Config, receipt: Config) -> Prep
         )
     vintage = parsed.vintage or f"sha256 {receipt['files'][0]['sha256'][:12]}"
     relation = "differs from the pinned one" if pin else "is not pinned"
-    note = f"The publisher's file ({vintage}); its content {relation}."
-    return Prepared(parsed.arrays, "revised", [note, *parsed.notes])
+    return "revised", [f"The publisher's file ({vintage}); its content {relation}."]

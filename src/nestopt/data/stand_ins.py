@@ -16,10 +16,7 @@ Examples = tuple[Any, np.ndarray]  # Features and labels.
 def factor_returns(
     assets: int, days: int, last: int, seed: int = 0, gaps: Sequence[Sequence[int]] = ()
 ) -> Returns:
-    """Percent returns on weekdays from a heavy-tailed market factor, three sectors and noise.
-
-    Each gap is (column from 1, first month, last month), filled with the missing code.
-    """
+    """Percent returns on weekdays from a heavy-tailed market factor, three sectors and noise."""
     rng = np.random.default_rng(seed)
     loadings = np.vstack([rng.uniform(0.5, 1.05, assets), rng.normal(0, 0.2, (3, assets))])
     means, noise = rng.normal(0.045, 0.008, assets), rng.uniform(0.4, 1.0, assets)
@@ -29,9 +26,14 @@ def factor_returns(
     end = np.datetime64(f"{last // 10000}-{last // 100 % 100:02}-{last % 100:02}")
     weekdays = np.busday_offset(end, np.arange(1 - days, 1), roll="backward")
     dates = np.char.replace(weekdays.astype(str), "-", "").astype(np.int64)
+    mark_gaps(values, dates, gaps)
+    return Returns(values, [f"asset{n + 1}" for n in range(assets)], dates, [])
+
+
+def mark_gaps(values: np.ndarray, dates: np.ndarray, gaps: Sequence[Sequence[int]]) -> None:
+    """Fill each gap, given as (column from 1, first month, last month), with the missing code."""
     for column, first, final in gaps:
         values[(first <= dates // 100) & (dates // 100 <= final), column - 1] = MISSING_CODES[0]
-    return Returns(values, [f"asset{n + 1}" for n in range(assets)], dates, [])
 
 
 def two_clouds(rows: int, features: int, seed: int = 0, positives: float = 0.5) -> Examples:
@@ -69,9 +71,13 @@ def word_counts(rows: int, features: int, seed: int = 0, words: int = 90) -> Exa
     matrix = csr_matrix((np.ones(len(owners)), (owners, drawn)), shape=(rows, features))
     spread = np.bincount(matrix.indices, minlength=features)[matrix.indices]
     matrix.data = (1 + np.log(matrix.data)) * np.log1p(rows / spread)
+    normalise_rows(matrix)
+    return matrix, labels
+
+
+def normalise_rows(matrix: Any) -> None:
     norms = np.sqrt(np.add.reduceat(matrix.data**2, matrix.indptr[:-1]))
     matrix.data /= np.repeat(norms, np.diff(matrix.indptr))
-    return matrix, labels
 
 
 def two_glyphs(rows: int, seed: int = 0, positives: float = 0.5) -> Examples:

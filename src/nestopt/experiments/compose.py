@@ -9,6 +9,7 @@ from omegaconf import OmegaConf
 
 from nestopt.configs import plain_errors
 from nestopt.errors import NestoptError, unknown
+from nestopt.experiments import overrides
 from nestopt.experiments.schema import Experiment, Scale
 
 CONFIG = Path("config")
@@ -40,12 +41,24 @@ def scale(scales: Group, name: str) -> Any:
         return OmegaConf.to_container(OmegaConf.merge(Scale, {**scales[name], "name": name}))
 
 
-def experiment(name: str, given: dict[str, Any], scales: Group, at_scale: dict[str, Any]) -> Any:
-    """An experiment over the schema's defaults, with its overrides for this scale."""
+def experiment(
+    name: str, given: dict[str, Any], scales: Group, at_scale: dict[str, Any], changes: list[str]
+) -> Any:
+    """An experiment over the schema's defaults, with its keys for this scale, then `changes`."""
     for other in given.get("scales", {}):
         if other not in scales.names:
             raise unknown(f"scale in config/experiment/{name}.yaml:", other, scales.names)
-    with plain_errors(f"config/experiment/{name}.yaml"):
+    own = {key: value for key, value in given.items() if key != "scales"}
+    layers = [own, given.get("scales", {}).get(at_scale["name"], {})]
+    where = f"config/experiment/{name}.yaml"
+    if changes:
+        layers = [overrides.applied(_merged(layers, at_scale, where, resolve=False), changes)]
+        where = f"the overrides of {name}"
+    return _merged(layers, at_scale, where, resolve=True)
+
+
+def _merged(layers: list[Any], at_scale: dict[str, Any], where: str, resolve: bool) -> Any:
+    with plain_errors(where):
         root = OmegaConf.create({"scale": at_scale, "experiment": OmegaConf.structured(Experiment)})
-        root.experiment.merge_with(given, given.get("scales", {}).get(at_scale["name"], {}))
-        return OmegaConf.to_container(root.experiment, resolve=True, throw_on_missing=True)
+        root.experiment.merge_with(*layers)
+        return OmegaConf.to_container(root.experiment, resolve=resolve, throw_on_missing=resolve)

@@ -5,9 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from nestopt.files import read_json
+from nestopt.provenance.sources import digest
 
 JOBS = Path("results/.jobs")
 STORE = Path("data/store")
+
+
+def data_file(setting: dict[str, Any]) -> str:
+    """A data set whose options were varied has a file of its own."""
+    varied = f"@{digest(setting['data'])[:8]}" if setting["data"] else ""
+    return f"results/data/{setting['dataset']}{varied}.npz"
 
 
 @dataclass

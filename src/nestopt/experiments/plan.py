@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from nestopt.experiments.job import JOBS, STORE, Job
 from nestopt.files import read_json, sha256, write_json
 
 PACKAGE = Path(__file__).parents[1]
+STUDY = "study"
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,14 @@ class Options:
     scale: str = "default"
     backend: str = "numpy"
     skip: tuple[str, ...] = ()
+    variant: str = ""
+    overrides: str | tuple[str, ...] = ()
+    study: bool = False  # also plan the runs of every reading
+
+    @property
+    def tag(self) -> str:
+        """What a variant adds to the names of its results."""
+        return f"@{self.variant}" if self.variant else ""
 
     @property
     def results(self) -> str:
@@ -27,7 +36,8 @@ class Options:
 
     @property
     def figures(self) -> str:
-        return "figures" if self.scale == "default" else f"figures/{self.scale}"
+        parts = ["figures", self.scale if self.scale != "default" else "", self.variant]
+        return "/".join(filter(None, parts))
 
 
 @dataclass
@@ -36,6 +46,7 @@ class Plan:
     notebooks: dict[str, str]  # experiment -> its notebook job's first output
     sources: dict[str, Any]  # the data sources' configs
     user_files: dict[str, str] = field(default_factory=dict)  # hashes of users' own code
+    study: list[str] = field(default_factory=list)  # the outputs that the study ends with
 
     def offer(self, source: str) -> str:
         """Changes when the mirror comes to hold a better file, or a new attempt is asked for."""
@@ -60,8 +71,14 @@ def load_plan(options: Options) -> Plan:
 
     plan = make_plan(options)
     for job in plan.jobs.values():
-        write_json(JOBS / f"{job.digest}.json", asdict(job))
-    write_json(cached, asdict(plan))
+        if not (file := JOBS / f"{job.digest}.json").is_file():
+            write_json(file, vars(job))
+    # Snakemake needs only a job's files and digest; the job itself reads the rest.
+    brief = {
+        key: vars(job) | ({} if job.stage == "preprocess" else {"config": {}}) | {"sources": {}}
+        for key, job in plan.jobs.items()
+    }
+    write_json(cached, vars(plan) | {"jobs": brief})
     return plan
 
 

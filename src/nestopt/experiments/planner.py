@@ -1,19 +1,20 @@
 """From the composed configs to the jobs."""
 
 import re
-from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from nestopt import catalog
+from nestopt.analysis.claims import PAPERS, read_claims
 from nestopt.errors import NestoptError, unknown
-from nestopt.experiments import compose, settings
-from nestopt.experiments.job import Job
-from nestopt.experiments.plan import PACKAGE, Options, Plan
+from nestopt.experiments import compose, overrides
+from nestopt.experiments.jobs import Jobs, Panel
+from nestopt.experiments.plan import PACKAGE, STUDY, Options, Plan
+from nestopt.experiments.readings import Reading, Readings
 from nestopt.experiments.settings import Config
-from nestopt.files import read_json, sha256
+from nestopt.files import read_json
 from nestopt.provenance.record import record_path
-from nestopt.provenance.sources import digest, source_files
+
+FRESH = ["seed=1"]  # the second set of runs, on which a reading's verdict has to hold too
 
 
 def make_plan(options: Options) -> Plan:
@@ -22,142 +23,87 @@ def make_plan(options: Options) -> Plan:
 
 class _Planner:
     def __init__(self, options: Options) -> None:
-        self.options, self.plan = options, Plan({}, {}, {})
-        scales, given = compose.Group("scale"), compose.Group("experiment")
-        self.datasets, self.sources = compose.Group("dataset"), compose.Group("source")
-        self.scale = compose.scale(scales, options.scale)
+        self.options = options
+        self.scales, self.given = compose.Group("scale"), compose.Group("experiment")
+        self.scale = compose.scale(self.scales, options.scale)
+        self.jobs = Jobs(self.scale, options.backend)
+        self.plan = self.jobs.plan
         for name in options.skip:
-            if name not in given.names:
-                raise unknown("experiment to skip", name, given.names)
-        self.experiments = {
-            name: compose.experiment(name, given[name], scales, self.scale)
-            for name in given.names
-            if name not in options.skip
-        }
-        self.results: dict[str, list[str]] = {}
-        for name in self.experiments:
-            try:
-                self.results[name] = self._solver_jobs(name) + self._measurements(name)
-            except NestoptError as error:
-                raise NestoptError(f"In config/experiment/{name}.yaml: {error}") from None
-        captions = [caption for name in self.experiments for caption in self._notebook(name)]
-        self._report(self._verdicts(), captions)
+            if name not in self.given.names:
+                raise unknown("experiment to skip", name, self.given.names)
+        self.readings = Readings(map(Path, _files("readings")), self.given.names)
+        self.configs = {n: self._composed(n) for n in self.given.names if n not in options.skip}
+        # An experiment that shows readings of another has no runs of its own to judge.
+        self.views = [name for name, config in self.configs.items() if config["shows"]]
+        self.main = {n: self._results(n, []) for n in self.configs if n not in self.views}
+        self.described = dict(self.main)
+        self.changes = overrides.by_experiment(options.overrides, self.main)
+        if options.variant:
+            self._require_free_name(options.variant)
+        for name, changes in self.changes.items():
+            self.configs[name] = self._composed(name, changes)
+            self.described[name] = self._results(name, changes, options.variant)
+        judged = dict(self.described)
+        for name in self.views:
+            if self.configs[name]["shows"] not in options.skip:
+                self.described[name] = self._view(name)
+        captions = [caption for name in judged for caption in self._notebook(name)]
+        self._report(self._verdicts(judged), captions)
+        for name in self.views:
+            self._notebook(name)
+        if self.readings.all and not options.variant:
+            self._study()
 
-    def _add(
-        self,
-        stage: str,
-        inputs: Iterable[str],
-        outputs: list[str],
-        config: Config,
-        modules: Iterable[str] = (),
-        resources: dict[str, int] | None = None,
-    ) -> str:
-        sources = source_files([f"nestopt.experiments.stages.{stage}", *modules])
-        self.plan.user_files |= {f: h for f, h in sources.items() if not f.startswith("nestopt/")}
-        if stage == "report":
-            template = "nestopt/analysis/report.html"
-            sources[template] = sha256(PACKAGE.parent / template)
-        # An input's record is an input too: the new record holds its hash.
-        made = [self.plan.jobs[name].outputs[-1] for name in inputs if name in self.plan.jobs]
-        inputs = list(dict.fromkeys([*inputs, *made]))
-        outputs = [*outputs, record_path(Path(outputs[0])).as_posix()]
-        job = Job(stage, inputs, outputs, config, sources, resources or {})
-        job.digest = digest(stage, inputs, outputs, repr(config), sources)[:24]
-        self.plan.jobs[outputs[0]] = job
-        return outputs[0]
+    def _composed(self, name: str, changes: list[str] | None = None) -> Config:
+        return compose.experiment(name, self.given[name], self.scales, self.scale, changes or [])
 
-    def _dataset(self, name: str) -> str:
-        output = f"results/data/{name}.npz"
-        if output in self.plan.jobs:
-            return output
-        dataset, receipts = self.datasets[name], []
-        if source := dataset.get("source"):
-            self.plan.sources[source] = self.sources[source]
-            receipt = f"results/data/sources/{source}.json"
-            receipts.append(self._add("download", [], [receipt], self.plan.sources[source]))
-        return self._add("preprocess", receipts, [output], dataset)
+    def _results(self, name: str, changes: list[str], variant: str = "") -> Config:
+        folder = f"{self.options.results}/{name}" + f"@{variant}" * bool(variant)
+        config = self._composed(name, changes) if changes else self.configs[name]
+        try:
+            panels = {panel: Panel(config, panel) for panel in config["panels"]}
+            return self.jobs.results(config, panels, folder, reuse=bool(variant))
+        except NestoptError as error:
+            changed = f", with {' '.join(changes)}" * bool(changes)
+            raise NestoptError(f"In config/experiment/{name}.yaml{changed}: {error}") from None
 
-    def _solver_jobs(self, name: str) -> list[str]:
-        experiment, folder = self.experiments[name], f"{self.options.results}/{name}"
-        panels = list(experiment["panels"])
-        parts = {_slug(p): [p] for p in panels} if experiment["split"] else {"all": panels}
-        if experiment["split"] and len(parts) < len(panels):
-            raise NestoptError("Two panels' names differ only in punctuation. Rename one.")
-        optima = []
-        if experiment["optimum"] and experiment["curves"]:
-            problems = {p: settings.problem_setting(experiment, p, self.scale, {}) for p in panels}
-            optima.append(self._solver_job("optimum", [], f"{folder}/optimum.json", problems))
-        results = []
-        for key in experiment["curves"]:
-            for part, members in parts.items():
-                each = {p: settings.curve_setting(experiment, p, key, self.scale) for p in members}
-                results += self._curve_jobs(
-                    experiment, key, f"{folder}/{_slug(key)}/{part}", each, optima
-                )
-        return results
+    def _view(self, name: str) -> Config:
+        view, panels = self.configs[name], dict[str, Panel]()
+        if view["shows"] not in self.main or not view["readings"]:
+            raise NestoptError(f"{name} needs `readings`, and `shows` must name their experiment.")
+        for suffix, values in view["readings"].items():
+            changes = self.changes.get(view["shows"], [])
+            changes = [*changes, *self.readings.get(view["shows"], values).overrides]
+            config = self._composed(view["shows"], changes)
+            panels |= {panel + suffix: Panel(config, panel) for panel in config["panels"]}
+        own = {key: view[key] for key in ("figures", "tables")}
+        folder = f"{self.options.results}/{name}{self.options.tag}"
+        return self.jobs.results(config | own, panels, folder, reuse=True)
 
-    def _curve_jobs(
-        self, experiment: Config, key: str, stem: str, panels: Config, optima: list[str]
-    ) -> list[str]:
-        backend = self.options.backend if experiment["gpu"] else "numpy"
-        resources = {**experiment["resources"], **({"gpu": 1} if backend == "cupy" else {})}
-        shared = {"curve": key, "backend": backend, "resources": resources}
-        inputs = list(optima)
-        if any(setting["grid"] or setting["retune"] for setting in panels.values()):
-            runs = list(range(experiment["tuning_runs"]))
-            tuning = f"{stem}.tuning.json"
-            inputs.append(self._solver_job("tune", optima, tuning, panels, runs=runs, **shared))
-        runs = list(range(experiment["runs"]))
-        size = experiment["runs_per_job"] or len(runs)
-        outputs = []
-        for first in runs[::size]:
-            output = f"{stem}{f'-{first:03}' if size < len(runs) else ''}.runs.npz"
-            shard = runs[first : first + size]
-            outputs.append(self._solver_job("run", inputs, output, panels, runs=shard, **shared))
-        return outputs
+    def _require_free_name(self, variant: str) -> None:
+        made = (item for c in self.configs.values() for item in [*c["figures"], *c["tables"]])
+        papers = {item.split("/")[0] for item in made}
+        # Its verdicts and figures would be mixed up with those that the folder is meant for.
+        if variant in {"reference", STUDY, *self.scales.names, *(papers & set(PAPERS))}:
+            raise NestoptError(f"figures/{variant}/ has another use. Name the variant otherwise.")
 
-    def _solver_job(
-        self, stage: str, inputs: list[str], output: str, panels: Config, **config: Any
-    ) -> str:
-        data = [self._dataset(setting["dataset"]) for setting in panels.values()]
-        modules = {module for setting in panels.values() for module in settings.modules(setting)}
-        outputs = [output, Path(output).with_suffix(".yaml").as_posix()]
-        resources = config.pop("resources", None)
-        config["panels"] = panels
-        return self._add(stage, [*data, *inputs], outputs, config, modules, resources)
+    def _placed(self, folder: str) -> Config:
+        """What every job that writes to the figures records of its run."""
+        placed = {"scale": self.scale, "folder": folder}
+        if self.options.variant:
+            placed["variant"] = {"name": self.options.variant, "overrides": self.changes}
+        return placed
 
-    def _measurements(self, name: str) -> list[str]:
-        outputs = []
-        for key, measurement in self.experiments[name]["measurements"].items():
-            modules = [measurement["function"].rpartition(":")[0]]
-            modules += [catalog.locate("method", method)[0] for method in measurement["methods"]]
-            output = f"{self.options.results}/{name}/{key}.measurement.json"
-            outputs.append(self._add("measure", [], [output], measurement, modules))
-        return outputs
-
-    def _described(self, name: str) -> Config:
-        """What a reader of an experiment's results needs to know of it."""
-        experiment = self.experiments[name]
-        labels = {key: curve["label"] for key, curve in experiment["curves"].items()}
-        return {
-            "files": self.results[name],
-            "panels": list(experiment["panels"]),
-            "labels": labels,
-            "reduced": experiment["reduced"],
-            "published": experiment["published"],
-            "shown_in": [*experiment["tables"], *experiment["figures"]],
-        }
-
-    def _notebook(self, name: str) -> list[str]:
-        experiment, top = self.experiments[name], self.options.figures
+    def _notebook(self, name: str, within: str = "") -> list[str]:
+        experiment, top = self.configs[name], self.options.figures + f"/{within}" * bool(within)
         used = [name, *experiment["uses"]]
         made = dict.fromkeys(experiment["tables"], ("md", "tex", "csv"))
         made |= dict.fromkeys(experiment["figures"], ("pdf", "png", "csv"))
-        if not made or any(other in self.options.skip for other in used):
+        if not made or any(other in self.options.skip for other in [*used, experiment["shows"]]):
             return []
         for other in used:
-            if other not in self.experiments:
-                raise unknown(f"experiment used by {name}:", other, self.experiments)
+            if other not in self.described:
+                raise unknown(f"experiment used by {name}:", other, self.described)
         notebook = Path(f"notebooks/{name}.ipynb")
         if not notebook.is_file():
             raise NestoptError(f"Experiment {name} lists outputs but has no {notebook}. Add it.")
@@ -165,28 +111,30 @@ class _Planner:
         outputs = [
             f"{top}/{item}.{suffix}" for item, suffixes in made.items() for suffix in suffixes
         ]
-        outputs += [*captions, f"{self.options.results}/notebooks/{name}.ipynb"]
+        key = name + f"_{within}" * bool(within)
+        outputs += [*captions, f"{self.options.results}/notebooks/{key}{self.options.tag}.ipynb"]
         config = {
             key: experiment[key] for key in ("figures", "tables", "title", "caption", "deviations")
         }
-        config |= {"name": name, "scale": self.scale, "folder": top}
-        config["experiments"] = {other: self._described(other) for other in used}
-        inputs = [notebook.as_posix(), *(file for other in used for file in self.results[other])]
-        self.plan.notebooks[name] = self._add(
+        config |= {"name": name, **self._placed(top)}
+        config["experiments"] = {other: self.described[other] for other in used}
+        bases = [self.configs[other]["shows"] or other for other in used]
+        config["changed"] = [
+            f"{b}: {' '.join(self.changes[b])}" for b in bases if b in self.changes
+        ]
+        inputs = [notebook.as_posix(), *_inputs(config["experiments"])]
+        self.plan.notebooks[key] = self.jobs.add(
             "notebook", inputs, outputs, config, _imports(notebook)
         )
         return captions
 
-    def _verdicts(self) -> str:
-        files = sorted((compose.CONFIG / "claims").glob("*.yaml"))
-        config = {
-            "scale": self.scale,
-            "experiments": {n: self._described(n) for n in self.experiments},
-        }
+    def _verdicts(self, experiments: Config) -> str:
+        config = {**self._placed(self.options.figures), "experiments": experiments}
         config["skipped"] = list(self.options.skip)
-        inputs = [*(f.as_posix() for f in files), *(f for fs in self.results.values() for f in fs)]
         outputs = [f"{self.options.figures}/verdicts.{suffix}" for suffix in ("json", "md")]
-        return self._add("verdicts", inputs, outputs, config)
+        return self.jobs.add(
+            "verdicts", [*_files("claims"), *_inputs(experiments)], outputs, config
+        )
 
     def _report(self, verdicts: str, captions: list[str]) -> None:
         shown = [
@@ -195,12 +143,53 @@ class _Planner:
             for output in self.plan.jobs[first].outputs
             if output == first or output.endswith((".png", ".csv"))
         ]
-        outputs = [f"{self.options.figures}/report.html"]
-        self._add("report", [verdicts, *captions, *shown], outputs, {"scale": self.scale})
+        top = self.options.figures
+        inputs = [verdicts, *captions, *shown]
+        self.jobs.add("report", inputs, [f"{top}/report.html"], self._placed(top))
+
+    def _study(self) -> None:
+        """The readings' own jobs are many, so they are planned only when the study is asked for."""
+        top = f"{self.options.figures}/{STUDY}"
+        varied = {reading.experiment for reading in self.readings.all} - set(self.options.skip)
+        claims = read_claims(map(Path, _files("claims")), self.given.names)
+        drawn = [c.id for c in claims if any(check.experiment in varied for check in c.rule)]
+        outputs = [f"{top}/overview.{suffix}" for suffix in ("pdf", "png")]
+        outputs += [f"{top}/claims/{claim}.png" for claim in drawn]
+        verdicts = f"{top}/verdicts.json"
+        inputs = [verdicts, record_path(Path(verdicts)).as_posix()]
+        self.plan.study = [self.jobs.add("overview", inputs, outputs, self._placed(top))]
+        for name in self.views:
+            self.plan.study += self._notebook(name, STUDY)
+        if not self.options.study:
+            return
+        fresh = {name: self._results(name, FRESH, "fresh") for name in self.main if name in varied}
+        readings = [self._reading(each) for each in self.readings.all if each.experiment in varied]
+        config = {**self._placed(top), "experiments": self.main, "fresh": fresh}
+        config |= {"readings": readings, "skipped": list(self.options.skip)}
+        config["settings"] = {
+            name: {key: {"main": s.main, "evidence": s.evidence} for key, s in settings.items()}
+            for name, settings in self.readings.settings.items()
+        }
+        inputs = [*_files("claims"), *_inputs(self.main), *_inputs(fresh)]
+        inputs += [file for reading in readings for file in _inputs(reading["results"])]
+        outputs = [verdicts, f"{top}/verdicts.md", f"{top}/readings.csv"]
+        self.jobs.add("standings", inputs, outputs, config)
+
+    def _reading(self, reading: Reading) -> Config:
+        name = "reading-" + "-".join(overrides.slug(f"{s} {v}") for s, v in reading.values.items())
+        results = {
+            "first": self._results(reading.experiment, reading.overrides, name),
+            "fresh": self._results(reading.experiment, reading.overrides + FRESH, f"{name}-fresh"),
+        }
+        return {**asdict(reading), "results": results}
 
 
-def _slug(name: str) -> str:
-    return re.sub(r"\W+", "_", name).strip("_")
+def _files(group: str) -> list[str]:
+    return [file.as_posix() for file in sorted((compose.CONFIG / group).glob("*.yaml"))]
+
+
+def _inputs(experiments: Config) -> list[str]:
+    return [file for described in experiments.values() for file in described["files"]]
 
 
 def _imports(notebook: Path) -> list[str]:

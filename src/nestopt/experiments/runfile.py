@@ -9,6 +9,7 @@ import numpy as np
 
 from nestopt.errors import NestoptError
 from nestopt.files import write_arrays
+from nestopt.scoring import stuck
 
 VERSION = 1
 
@@ -29,6 +30,17 @@ class Runs:
     diverged: np.ndarray
     floored: np.ndarray
     metrics: dict[str, np.ndarray]
+
+    @property
+    def stuck(self) -> np.ndarray:
+        return stuck(self.metrics["objective"], self.diverged)
+
+    def failures(self) -> str:
+        """Such as "2 of 20 diverged, 1 of 20 stuck"; empty if every run made progress."""
+        kinds = {"diverged": self.diverged, "stuck": self.stuck}
+        return ", ".join(
+            f"{runs.sum()} of {len(runs)} {kind}" for kind, runs in kinds.items() if runs.any()
+        )
 
     def extended(self, more: "Runs") -> "Runs":
         """With the runs of another job appended. A job stops early if all its runs diverge."""

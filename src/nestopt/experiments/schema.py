@@ -13,6 +13,7 @@ class Scale:
     name: str = MISSING
     runs: int = 20
     tuning_runs: int = 3
+    final_runs: int = 0  # in all, for the best candidates
     max_rows: int | None = None  # keep only this many rows of each data set
     max_passes: float | None = None
     reduced: str | None = None  # what is smaller than in the papers, for captions and verdicts
@@ -23,6 +24,7 @@ class Panel:
     """One problem on one data set. Its options are merged over the experiment's."""
 
     dataset: str = MISSING
+    data: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] = field(default_factory=dict)
     method: dict[str, Any] = field(default_factory=dict)
     protocol: dict[str, Any] = field(default_factory=dict)
@@ -37,7 +39,8 @@ class Curve:
     problem: dict[str, Any] = field(default_factory=dict)
     chosen: dict[str, Any] = field(default_factory=dict)  # panel -> options that the paper states
     grid: dict[str, Any] = field(default_factory=dict)  # option -> values; decides if none chosen
-    retune: dict[str, Any] = field(default_factory=dict)  # more candidates, for verdicts only
+    retune: dict[str, Any] = field(default_factory=dict)  # a second grid
+    grow: list[str] = field(default_factory=list)  # options whose values are ours to extend
 
 
 @dataclass
@@ -60,8 +63,11 @@ class Experiment:
     published: dict[str, Any] = field(default_factory=dict)  # the paper's own numbers
     reduced: str | None = II("scale.reduced")
     uses: list[str] = field(default_factory=list)  # other experiments whose runs it reads
+    shows: str | None = None  # another experiment; this one then only draws readings of it
+    readings: dict[str, Any] = field(default_factory=dict)  # suffix of the panels -> settings
 
     # What is run.
+    data: dict[str, Any] = field(default_factory=dict)  # options over those of the data sets
     problem: dict[str, Any] = field(default_factory=dict)
     method: dict[str, Any] = field(default_factory=dict)
     protocol: dict[str, Any] = field(default_factory=lambda: {"name": "standard"})
@@ -72,10 +78,13 @@ class Experiment:
     tuning_budget: Budget | None = None
     runs: int = II("scale.runs")
     tuning_runs: int = II("scale.tuning_runs")
+    final_runs: int = II("scale.final_runs")
+    seed: int = 0  # another number gives other reported runs, with the same tuning
     records: int = 100
     score: str = "gap"  # tuning minimises the mean log of this metric over the budget
     optimum: bool = True  # certify an optimum for each panel, and record the gap to it
     retune: bool = True  # also run the tuned winner where the figure shows something else
+    retuned: bool = False  # ignore `chosen`, and tune on the second grid where there is one
     gpu: bool = True  # follow `backend=cupy`
     split: bool = False  # one job per panel, in place of one for all panels
     runs_per_job: int | None = None

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import sys
 import time
 from importlib.util import find_spec
@@ -38,7 +39,16 @@ def options(config: dict[str, Any], schema_file: Path) -> Options:
         from nestopt.core.arrays import load_backend
 
         load_backend("cupy")  # says what to install; only the jobs need a device
-    return Options(config["scale"], config["backend"], tuple(skip))
+    variant, changes = str(config.get("variant") or ""), config.get("overrides") or ()
+    if bool(variant) != bool(changes):
+        raise NestoptError(
+            "A variant needs a name and its changes. Give both, as in "
+            '--config variant=mine overrides="civr_fig1.runs=5".'
+        )
+    if variant and not re.fullmatch(r"(?!fresh$|reading-)\w[\w-]*", variant):
+        raise NestoptError(f"'{variant}' cannot name a variant. Give another plain word.")
+    changes = changes if isinstance(changes, str) else tuple(changes)
+    return Options(config["scale"], config["backend"], tuple(skip), variant, changes)
 
 
 def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
@@ -70,7 +80,9 @@ def stand_ins(plan: Plan) -> str:
     for _, record in _prepared(plan):
         if record["grade"] in STAND_INS:
             name = Path(record["outputs"][0]["path"]).stem
-            lines.append(f"  {name} ({record['grade']}): {' '.join(record['notes'])}")
+            lines += [f"  {name} ({record['grade']}): {' '.join(record['notes'])}"] * (
+                "@" not in name
+            )
     heading = "\nThese data sets are stand-ins, and their panels are stamped so:"
     return "\n".join([heading, *lines, ""]) if lines else ""
 

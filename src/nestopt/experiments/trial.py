@@ -3,7 +3,8 @@
 import inspect
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +14,20 @@ import yaml
 from nestopt import catalog
 from nestopt.core.arrays import device_name
 from nestopt.core.budget import Budget
+from nestopt.core.driver import first_move
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result, joined
 from nestopt.core.sampling import seed_from
 from nestopt.data.prepared import Prepared
 from nestopt.errors import NestoptError, unknown
-from nestopt.experiments.job import Job
+from nestopt.experiments.job import Job, data_file
 from nestopt.files import read_json, write_text
 from nestopt.tuning import Options, solve_each
 
 Setting = dict[str, Any]
 QUIET_SECONDS = 15  # between two lines of progress
+OPENING_STEPS = 6
 
 
 class Instance(NamedTuple):
@@ -36,7 +39,7 @@ class Instance(NamedTuple):
 
 
 def load_data(setting: Setting) -> Prepared:
-    data = Prepared.load(Path(f"results/data/{setting['dataset']}.npz"))
+    data = Prepared.load(Path(data_file(setting)))
     if most := setting["max_rows"]:
         for name in ("returns", "features", "labels"):
             if name in data.arrays and "transitions" not in data.arrays:
@@ -66,26 +69,76 @@ def protocol_options(setting: Setting, **defaults: Any) -> dict[str, Any]:
     return {**defaults, **given}
 
 
-def seeds(job: Job, setting: Setting) -> list[int]:
+def seeds(job: Job, setting: Setting, runs: Iterable[int]) -> list[int]:
     """Tuning and reported runs never share a seed; all methods on a data set do."""
-    return [seed_from(job.stage, setting["dataset"], run) for run in job.config["runs"]]
+    other = [setting["seed"]] if setting.get("seed") else []
+    return [seed_from(job.stage, setting["dataset"], run, *other) for run in runs]
 
 
-def run_choices(job: Job, panel: str, data: Prepared, choices: Sequence[Options]) -> list[Result]:
-    setting, tuning = job.config["panels"][panel], job.stage == "tune"
-    options, protocol = dict(setting["method"]), setting["protocol"]["name"]
-    method = catalog.load("method", options.pop("name"))(**options)
-    budget = Budget(**setting["tuning_budget" if tuning else "budget"])
-    where = protocol if protocol.endswith(".py") else f"nestopt.experiments.protocols.{protocol}"
-    instances = catalog.attribute(where, "instances")
-    optima = [read_json(path)["panels"][panel] for path in job.inputs_ending("/optimum.json")]
-    progress, parts = _Progress(f"{job.output.parent} ({panel})"), []
-    for problem, metrics, some in instances(setting, data.arrays, seeds(job, setting), tuning):
-        how = {"records": setting["records"], "backend": job.config["backend"]}
-        how["metrics"] = _with_gap(metrics, optima[0]["objective"]) if optima else metrics
-        how["progress"] = progress.part(len(some) / len(job.config["runs"]))
-        parts.append(solve_each(problem, method, choices, budget, some, **how))
-    return [joined(results) for results in zip(*parts, strict=True)]
+def looked_up(place: Sequence[str] | None) -> Any:
+    """A panel's entry in another job's file."""
+    return read_json(Path(place[0]))["panels"][place[1]] if place else None
+
+
+class Trial:
+    """One curve in one panel."""
+
+    def __init__(self, job: Job, panel: str) -> None:
+        self._job, self._title = job, f"{job.output.parent} ({panel})"
+        self._setting = setting = job.config["panels"][panel]
+        self._tuning, self.data = job.stage == "tune", load_data(setting)
+        options, name = dict(setting["method"]), setting["protocol"]["name"]
+        self._method = catalog.load("method", options.pop("name"))(**options)
+        self._budget = Budget(**setting["tuning_budget" if self._tuning else "budget"])
+        where = name if name.endswith(".py") else f"nestopt.experiments.protocols.{name}"
+        self._protocol = catalog.attribute(where, "instances")
+        self.axis = "calls" if self._budget.calls else "samples"
+
+    def run(self, choices: Sequence[Options], runs: Sequence[int]) -> list[Result]:
+        optimum = looked_up(self._setting["optimum"])
+        how = {"records": self._setting["records"], "backend": self._job.config["backend"]}
+        progress, parts = _Progress(self._title), []
+        for problem, metrics, some in self._instances(runs):
+            how["metrics"] = _with_gap(metrics, optimum["objective"]) if optimum else metrics
+            how["progress"] = progress.part(len(some) / len(runs))
+            parts.append(
+                solve_each(problem, self._method, choices, self._budget, some, pauses=True, **how)
+            )
+        return [joined(self._aligned(results)) for results in zip(*parts, strict=True)]
+
+    def opening(self, options: Options) -> list[float]:
+        """Two lengths of the first run's first few steps.
+
+        Rounding has had no time to grow there, so they show a change of code on any machine.
+        """
+        problem, _, (seed, *_) = next(iter(self._instances([0])))
+        method, limit = replace(self._method, **options), self._budget.limit(problem)
+        with np.errstate(all="ignore"):
+            move = first_move(problem, method, limit, seed, OPENING_STEPS)
+            lengths = np.nan_to_num([np.linalg.norm(move, order) for order in (1, 2)])
+        return [float(f"{length:.8g}") for length in lengths.clip(max=1e300)]
+
+    def _instances(self, runs: Iterable[int]) -> Iterable[Instance]:
+        chosen = seeds(self._job, self._setting, runs)
+        return self._protocol(self._setting, self.data.arrays, chosen, self._tuning)
+
+    def _aligned(self, results: Sequence[Result]) -> list[Result]:
+        """Runs on training sets of different sizes are recorded at different costs."""
+        common = max(results, key=lambda r: (not r.diverged.all(), len(r.trace.steps))).trace
+        at, aligned = getattr(common, self.axis), []
+        for result in results:
+            cost = getattr(result.trace, self.axis)
+            if not np.array_equal(cost, at[: len(cost)]) or not (
+                len(cost) == len(at) or result.diverged.all()
+            ):
+                metrics = {
+                    name: np.array([np.interp(at, cost, run) for run in values])
+                    for name, values in result.trace.metrics.items()
+                }
+                seconds = np.interp(at, cost, result.trace.seconds)
+                result = replace(result, trace=replace(common, seconds=seconds, metrics=metrics))
+            aligned.append(result)
+        return aligned
 
 
 def save_config(job: Job) -> None:
@@ -96,8 +149,12 @@ def save_config(job: Job) -> None:
 
 def details(job: Job) -> dict[str, Any]:
     """What a solver job adds to its provenance record."""
+    runs = job.config["runs"]
     return {
-        "seeds": {panel: seeds(job, setting) for panel, setting in job.config["panels"].items()},
+        "seeds": {
+            panel: seeds(job, setting, [*runs, *range(len(runs), setting.get("final_runs", 0))])
+            for panel, setting in job.config["panels"].items()
+        },
         "device": device_name(job.config["backend"]),
     }
 

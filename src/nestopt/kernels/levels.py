@@ -26,8 +26,8 @@ def formula(level: Pointer, y: Pointer, value: Pointer, jacobian: Pointer) -> bo
     elif kind == at.SCALED_LOG:
         clear(jacobian, level[at.PACKED])
         for k in range(level[at.INPUTS]):
-            floored |= y[k] < second
-            inside = second if y[k] < second else y[k]
+            floored |= y[k] <= 0
+            inside = second if y[k] <= 0 else y[k]
             value[k] = math.log(inside) / first
             jacobian[k * (level[at.INPUTS] + 1)] = 1 / (first * inside)
     else:

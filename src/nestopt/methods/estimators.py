@@ -24,9 +24,17 @@ class LevelByLevel(ABC):
             else:
                 value, jacobian = self.estimate(oracle, state, i, points[i])
             points.append(value)
-            jacobians.append(oracle.project(i, jacobian, getattr(self, "radius", None)))
+            jacobians.append(self._projected(oracle, state, i, jacobian))
         state.points, state.jacobians = points, jacobians
         return oracle.chain(jacobians)
+
+    def _projected(self, oracle: Oracle, state: State, i: int, jacobian: Array) -> Array:
+        """Onto a ball around 0, or around the level's entry in `state.centres`."""
+        radius = getattr(self, "radius", None)
+        centre = state.centres[i] if hasattr(state, "centres") else None
+        if centre is None:
+            return oracle.project(i, jacobian, radius)
+        return centre + oracle.project(i, jacobian - centre, radius)
 
     @abstractmethod
     def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestopt.core.arrays import to_host
-from nestopt.core.method import Method, Needs, State, Steps, rate
+from nestopt.core.method import Method, Needs, State, Steps, choice, rate
 from nestopt.core.oracle import EVERYTHING, Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import MiniBatch, Spider
@@ -21,10 +21,10 @@ class _ProxSarah(Method):
 
     step: float = rate(1.0)
     epoch: int | None = None
+    constants: str = choice("code", "journal")
 
-    @staticmethod
     @abstractmethod
-    def schedule(smoothness: float, length: int) -> tuple[float, np.ndarray]:
+    def schedule(self, smoothness: float, length: int) -> tuple[float, np.ndarray]:
         """η, and γ_0 to γ_m."""
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
@@ -42,7 +42,7 @@ class _ProxSarah(Method):
 
 @dataclass
 class ProxSarahCstp(_ProxSarah):
-    """Single-sample ProxSARAH with constant steps. [checked: the authors' code]
+    """Single-sample ProxSARAH with constant steps. [checked: the authors' code, paper]
 
     Each epoch starts from the full gradient v, and takes m more steps:
 
@@ -53,25 +53,29 @@ class ProxSarahCstp(_ProxSarah):
     Args:
         step: 1 / L.
         epoch: m. Default n.
+        constants: Those of the authors' `code`, or of the `journal` version (JMLR 21), with q = 4.
     """
 
-    @staticmethod
-    def schedule(smoothness: float, length: int) -> tuple[float, np.ndarray]:
-        q = 2.02
+    def schedule(self, smoothness: float, length: int) -> tuple[float, np.ndarray]:
+        q = 2.02 if self.constants == "code" else 4.0
         s = ((1 + 8 / q**2) * length) ** 0.5
         return 2 * s / (q * s + 1), np.full(length + 1, 1 / (smoothness * s))
 
 
 @dataclass
 class ProxSarahVstp(_ProxSarah):
-    """`ProxSarahCstp` with steps that grow within an epoch. [checked: the authors' code]
+    """`ProxSarahCstp` with steps that grow within an epoch. [checked: the authors' code, paper]
 
     η = 1 / (0.99 L),   γ_m = 0.99,   γ_t = 1 / (L (η + (1 + 2η²) L (γ_{t+1} + … + γ_m)))
+
+    The `journal` version leaves η in (0, 2/3) open, and has δ = 2/η - 3 for the numerators of
+    γ_m = δ / L and γ_t. We take η = 1/2, so that δ = 1. [ours]
     """
 
-    @staticmethod
-    def schedule(smoothness: float, length: int) -> tuple[float, np.ndarray]:
-        step, shares, later = 1 / (0.99 * smoothness), [0.99], 0.99
+    def schedule(self, smoothness: float, length: int) -> tuple[float, np.ndarray]:
+        in_code = self.constants == "code"
+        step, later = (1 / (0.99 * smoothness), 0.99) if in_code else (0.5, 1 / smoothness)
+        shares = [later]
         for _ in range(length):
             shares.append(1 / (smoothness * (step + (1 + 2 * step**2) * smoothness * later)))
             later += shares[-1]

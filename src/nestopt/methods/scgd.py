@@ -19,6 +19,7 @@ class _Extrapolating(Method):
     momentum: float = rate(2.0)
     batch: int = 1
     case: str = choice("general", "strongly_convex")
+    period: float = 1.0
 
     @abstractmethod
     def exponents(self, levels: int) -> tuple[float, Sequence[float]]:
@@ -29,8 +30,9 @@ class _Extrapolating(Method):
 
         def recipe(k: Any) -> tuple[Estimator, Proximal]:
             # Step k begins by finishing the trackers' update of step k - 1.
-            momenta = [minimum(self.momentum * (k - 1) ** -decay, 1.0) for decay in decays]
-            return Extrapolated(self.batch, momenta), Proximal(self.step * k**-step_decay)
+            then, now = 1 + (k - 2) / self.period, 1 + (k - 1) / self.period
+            momenta = [minimum(self.momentum * then**-decay, 1.0) for decay in decays]
+            return Extrapolated(self.batch, momenta), Proximal(self.step * now**-step_decay)
 
         yield Steps.repeat(1, MiniBatch(self.batch, self.batch), Proximal(self.step))
         yield Steps(FOREVER, recipe, first=2)
@@ -38,7 +40,7 @@ class _Extrapolating(Method):
 
 @dataclass
 class AscPg(_Extrapolating):
-    """ASC-PG, for two levels. [checked: third-party code; some exponents recalled]
+    """ASC-PG, for two levels. [checked: its paper, JMLR 18, and third-party code]
 
         x_new = prox(x - α_k ∇g_j(x)ᵀ ∇f_i(y)),   y ← (1 - β_k) y + β_k g_j'(x + (x_new - x) / β_k)
 
@@ -47,6 +49,7 @@ class AscPg(_Extrapolating):
     Args:
         case: Sets (a, b): `general` (5/9, 4/9), `strongly_convex` (1, 4/5), `linear` (1/2, 1/2),
             or `linear_strongly_convex` (1, 1), which the VRSC-PG and CIVR papers use.
+        period: The steps in one unit of k, so that k can count passes.
     """
 
     needs = Needs(levels=2)
@@ -66,7 +69,7 @@ class AscPg(_Extrapolating):
 @dataclass
 class ScgdAccelerated(_Extrapolating):
     """Accelerated SCGD: `AscPg` with (a, b) = (5/7, 4/7), or (1, 4/5) if strongly convex.
-    [recalled]"""
+    [the second pair checked: ASC-PG's paper; the first recalled]"""
 
     needs = Needs(levels=2)
 

@@ -15,12 +15,13 @@ from nestopt.methods.updates import Proximal
 
 @dataclass
 class Scsc(Method):
-    """SCSC, for any number of levels. [checked for two: third-party code; otherwise recalled]
+    """SCSC, for any number of levels. [checked: third-party code and restatements]
 
         u_i ← f_i(u_{i-1}) + (1 - β)(u_i - f_i(old u_{i-1})),   x ← prox(x - α J_1ᵀ … J_Kᵀ)
 
     One batch per level serves both values and the Jacobian. For a budget of N steps,
-    α = step / √N and β = min(momentum / √N, 1). The prox is ours.
+    α = step / √N and β = min(momentum / √N, 1). The prox is ours. Beyond two levels, the
+    Jacobians' draws and points are recalled.
     """
 
     step: float = rate(1.0)

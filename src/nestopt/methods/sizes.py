@@ -31,7 +31,7 @@ def restart_batch(oracle: Oracle, given: int | None) -> int:
 def draws(oracle: Oracle, batch: int) -> tuple[int, int]:
     """The samples in one batch from every level, and those of them whose value is needed too."""
     drawn = {
-        i: min(batch, level.size) if isinstance(level, FiniteSum) else batch
+        i: min(batch, level.distinct) if isinstance(level, FiniteSum) else batch
         for i, level in enumerate(oracle.levels)
         if not oracle.is_exact(i)
     }

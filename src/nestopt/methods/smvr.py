@@ -2,11 +2,11 @@
 Optimization, 2025."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from nestopt.core.arrays import Rate, maximum, minimum
-from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, rate
+from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, choice, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import (
@@ -37,6 +37,8 @@ class Smvr(Method):
         radius: L_f, of the Frobenius ball that Π projects onto. Default: no projection.
             Π also acts in the first step, where the paper omits it, and on the exact Jacobian
             of a deterministic level. [ours]
+        ball: Π acts on the `whole` Jacobian, or on the `varying` part that is left without a
+            constant block such as an identity. The paper names no norm.
     """
 
     momentum: float = rate(0.1)
@@ -44,8 +46,12 @@ class Smvr(Method):
     smoothness: float | None = rate(None)
     radius: float | None = rate(None)
     batch: int = 1
+    _: KW_ONLY
+    ball: str = choice("whole", "varying")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
+        if self.ball == "varying":
+            state.centres = [level.constant_block(oracle.runs) for level in oracle.levels]
         step, momentum, delay = self.step, self.momentum, self.delay
         if self.smoothness is not None:
             delay = (20 * self.smoothness**3) ** 1.5

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nestopt.core.arrays import Array, Rate
-from nestopt.core.method import Method, Needs, State, Steps, rate
+from nestopt.core.method import Method, Needs, State, Steps, choice, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.svrg import Svrg, take_snapshot
@@ -13,17 +13,24 @@ from nestopt.methods.svrg import Svrg, take_snapshot
 
 @dataclass
 class Admm:
-    """One linearised ADMM step on x = w, which also adds the new x to `state.total`."""
+    """One linearised ADMM step on x = w, which also adds the new x and w to their totals."""
 
     step: Rate
     penalty: Rate
+    terms: int | None  # the answer is w if this is 1, the mean of so many w if more, or stays
 
     def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
         step, penalty = self.step, self.penalty
         w = oracle.prox(state.x + state.multiplier / penalty, 1 / penalty)
         x = (state.x / step + penalty * w - state.multiplier - gradient) / (1 / step + penalty)
         state.multiplier = state.multiplier + penalty * (x - w)
-        state.answer, state.total = w, state.total + x
+        state.total = state.total + x
+        if self.terms == 1:
+            state.answer = w
+            return x
+        state.sparse_total = state.sparse_total + w
+        if self.terms:
+            state.answer = state.sparse_total / self.terms
         return x
 
 
@@ -43,6 +50,7 @@ class SvrAdmm(Method):
         batch: The draws of i, and of j.
         value_batch: |A|.
         epoch: m. Default ⌈n / |A|⌉, which is `VrscPg`'s at the same batch.
+        answer: The `last` w, or the `mean` of the w of the last whole epoch, as in the paper.
     """
 
     needs = Needs(levels=2, finite_sums=True)
@@ -51,12 +59,16 @@ class SvrAdmm(Method):
     batch: int = 1
     value_batch: int = 5
     epoch: int | None = None
+    answer: str = choice("last", "mean")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         svrg = Svrg(self.batch, self.value_batch, self.batch, track_jacobians=False)
         length = self.epoch or sizes.whole(sizes.size(oracle) / self.value_batch)
+        phases = [(length, 1)] if self.answer == "last" else [(length - 1, None), (1, length)]
+        state.answer = state.x
         while True:
             state.multiplier = -take_snapshot(oracle, state)
-            state.total = oracle.xp.zeros_like(state.x)
-            yield Steps.repeat(length, svrg, Admm(self.step, self.penalty))
+            state.total = state.sparse_total = oracle.xp.zeros_like(state.x)
+            for count, terms in phases:
+                yield Steps.repeat(count, svrg, Admm(self.step, self.penalty, terms))
             state.x = state.total / length

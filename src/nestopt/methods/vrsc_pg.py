@@ -73,7 +73,7 @@ class PlainSvrg(Method):
 
 @dataclass
 class CompSvrg1(Method):
-    """Compositional-SVRG-1 (Lian, Wang and Liu, AISTATS 2017). [checked: third-party code]
+    """Compositional-SVRG-1 (Lian, Wang and Liu, AISTATS 2017). [checked: that paper]
 
         v = ∇G_j(x)ᵀ ∇F_i(Ĝ) - ∇G_j(x̃)ᵀ ∇F_i(G(x̃)) + ∇f(x̃),   with Ĝ as in `VrscPg`
 
@@ -102,7 +102,7 @@ class CompSvrg1(Method):
 
 @dataclass
 class CompSvrg2(CompSvrg1):
-    """Compositional-SVRG-2: `VrscPg` with one draw of i. [checked: third-party code]
+    """Compositional-SVRG-2: `VrscPg` with one draw of i. [checked: the same paper]
 
     Args:
         jacobian_batch: |B|.

@@ -51,22 +51,28 @@ class DeviationTradeoff(Deterministic):
 
 
 class ScaledLog(Deterministic):
-    """y -> log(y) / tilt, in each coordinate."""
+    """y -> log(y) / tilt, in each coordinate.
+
+    The floor stands in only for y ≤ 0: a true mean may be far below it, and must keep its slope.
+    """
 
     def __init__(self, width: int, tilt: float, floor: float) -> None:
         self.inputs, self.outputs, self.tilt, self.floor = width, width, tilt, floor
 
     def value(self, y: Array, batch: Batch) -> Array:
         xp = namespace(y)
-        return xp.log(xp.maximum(y, self.floor)) / self.tilt
+        return xp.log(self._inside(y)) / self.tilt
 
     def jacobian(self, y: Array, batch: Batch) -> Array:
         xp = namespace(y)
-        slopes = 1 / (self.tilt * xp.maximum(y, self.floor))
+        slopes = 1 / (self.tilt * self._inside(y))
         return (slopes[:, :, None] * xp.eye(self.inputs)).reshape(len(y), -1)
 
     def outside(self, y: Array) -> Array:
-        return (y < self.floor).any(axis=1)
+        return (y <= 0).any(axis=1)
+
+    def _inside(self, y: Array) -> Array:
+        return namespace(y).where(y <= 0, self.floor, y)
 
 
 @dataclass

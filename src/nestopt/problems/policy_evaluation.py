@@ -8,7 +8,7 @@ from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import FiniteSum
 from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks
 from nestopt.problems.links import Square
 from nestopt.problems.ridge import Ridge
@@ -78,7 +78,13 @@ class Backup(FiniteSum):
 
 
 def policy_evaluation(
-    transitions: Any, rewards: Any, features: Any, *, discount: float = 0.95, l1: float = 1e-3
+    transitions: Any,
+    rewards: Any,
+    features: Any,
+    *,
+    discount: float = 0.95,
+    l1: float = 1e-3,
+    residual: str = "mean",
 ) -> Problem:
     """Minimise the mean over states of the squared Bellman residual, plus l1 ‖x‖₁.
 
@@ -88,6 +94,7 @@ def policy_evaluation(
         transitions: Π, states by states, with rows that sum to 1.
         rewards: r, states by states.
         features: Φ, states by features.
+        residual: `mean`, or `sum` to add the squares up, as ASC-PG's paper does.
     """
     transitions, features = (
         checks.matrix("transitions", transitions),
@@ -103,12 +110,15 @@ def policy_evaluation(
         raise NestoptError("The transitions are not probabilities. Make each row sum to 1.")
     if not 0 <= discount < 1:
         raise NestoptError(f"problem.discount is {discount}. Give a number in [0, 1).")
+    if residual not in ("mean", "sum"):
+        raise unknown("problem.residual", residual, ["mean", "sum"])
+    weight = 1.0 if residual == "mean" else float(states)
     backup = Backup(transitions, rewards, features, discount)
-    residual = Ridge(np.hstack([features, -np.eye(states)]), Square())
+    squares = Ridge(np.hstack([features, -np.eye(states)]), Square(weight))
     design = features - backup.mean_slope
 
     def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         errors = x @ design.T - backup.mean_payoff
-        return (errors * errors).mean(axis=1), 2 * errors @ design / states
+        return weight * (errors * errors).mean(axis=1), 2 * weight * errors @ design / states
 
-    return Problem([backup, residual], L1(checks.weight("l1", l1)), exact=exact)
+    return Problem([backup, squares], L1(checks.weight("l1", l1)), exact=exact)

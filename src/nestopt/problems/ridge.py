@@ -116,6 +116,11 @@ class Ridge(FiniteSum):
                 total = total + 2 * self.carry.sign * constant * shared
         return total
 
+    def constant_block(self, runs: int) -> Array | None:
+        xp = namespace(self.targets)
+        nothing = [xp.zeros((runs, self.inputs))] * self.link.outputs
+        return self._pack(nothing, 1, xp.ones((runs, 1))) if self.carry.count else None
+
     def _blocks(self, runs: int) -> list[RidgeBatch]:
         return [RidgeBatch(rows, self.targets[part]) for part, rows in self.rows.blocks(runs)]
 

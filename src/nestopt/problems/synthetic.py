@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, unknown
 
 
 class MarkovRewards(NamedTuple):
@@ -13,17 +13,35 @@ class MarkovRewards(NamedTuple):
     features: np.ndarray  # (states, features)
 
 
-def synthetic_rewards(periods: int, assets: int, condition: float, seed: int) -> np.ndarray:
-    """Rows of |N(1, diag(v))| with variances v evenly spaced over [1, condition].
+def synthetic_rewards(
+    periods: int,
+    assets: int,
+    condition: float,
+    seed: int,
+    mean: float = 1.0,
+    unit: str = "least",
+    rotated: bool = False,
+) -> np.ndarray:
+    """Absolute values of Gaussian rows, whose variances are evenly spaced over a ratio `condition`.
 
-    The paper gives neither the mean nor the spectrum. The absolute value and the finite sample
-    both move the condition number of the result's covariance away from `condition`.
+    The paper gives neither the mean nor the spectrum; the defaults fit its authors' own file. The
+    absolute value and the finite sample both move the result's condition number.
+
+    Args:
+        unit: Whether the `least` or the `largest` variance is 1.
+        rotated: Turn the covariance's axes at random, so that the assets are correlated.
     """
     _check_sizes(periods=periods, assets=assets)
     if not 1 <= condition < np.inf:
         raise NestoptError(f"condition={condition} is no condition number. Give 1 or more.")
-    deviations = np.sqrt(np.linspace(1, condition, assets))
-    return np.abs(1 + deviations * np.random.default_rng(seed).standard_normal((periods, assets)))
+    if unit not in ("least", "largest"):
+        raise unknown("unit variance", unit, ["least", "largest"])
+    rng = np.random.default_rng(seed)
+    variances = np.linspace(1, condition, assets) / (condition if unit == "largest" else 1)
+    noise = np.sqrt(variances) * rng.standard_normal((periods, assets))
+    if rotated:
+        noise = noise @ np.linalg.qr(rng.standard_normal((assets, assets)))[0].T
+    return np.abs(mean + noise)
 
 
 def random_mdp(states: int, actions: int, features: int, seed: int) -> MarkovRewards:

@@ -12,7 +12,7 @@ from nestopt.problems.links import TiltedLoss
 from nestopt.problems.ridge import Ridge
 from nestopt.problems.rows import Rows
 
-# A class's tracked mean of e^(τ loss) is floored where its tilted loss would be this, or minus it.
+# A class's tracked mean of e^(τ loss) that is not positive counts as this tilted loss, or minus it.
 LOSS_AT_FLOOR = 4.0
 
 
@@ -34,9 +34,8 @@ def tilted_erm(
         labels: -1 or +1 for each row.
         sample_tilt: τ. Below 0 it discounts outliers.
         group_tilt: t. Above 0 it favours the class that fares worse.
-        sampling: `by_class` fills half of a batch from each class, and a sweep repeats the
-            smaller class's rows to match. `uniform` draws from all rows alike, so a batch may
-            miss a rare class, whose estimated mean is then 0.
+        sampling: `by_class` fills half of a batch from each class. `uniform` draws from all rows
+            alike, so a batch may miss a rare class, whose estimated mean is then 0.
     """
     features = checks.matrix("features", features)
     labels = checks.signs(labels, features.shape[0])
@@ -80,6 +79,7 @@ def _class_means(
     weights = len(order) / (np.bincount(order) * class_sizes)
     level = Ridge(features[order], loss, (labels * weights)[order])
     level.strata = 2 if sampling == "by_class" else 1
+    level.repeats = len(order) - len(labels)
     return level
 
 

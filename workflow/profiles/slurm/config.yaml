@@ -11,4 +11,6 @@ set-resources:
   optimum: {mem_mb: 600, runtime: 5}
   measure: {mem_mb: 1200, runtime: 10}
   verdicts: {mem_mb: 600, runtime: 5}
+  standings: {mem_mb: 1500, runtime: 20}
+  overview: {mem_mb: 600, runtime: 5}
   page: {mem_mb: 600, runtime: 5}

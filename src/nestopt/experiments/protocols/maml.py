@@ -11,12 +11,14 @@ from nestopt.experiments.trial import Instance, Setting, build_problem, protocol
 from nestopt.problems.maml.problem import Maml
 from nestopt.problems.maml.tasks import split
 
+OPTIONS = {"tasks": 32}
+
 
 def instances(
     setting: Setting, arrays: dict[str, Any], seeds: Sequence[int], tuning: bool
 ) -> Iterator[Instance]:
     """Option: `tasks` to score on, for each part of the split. Tuning sees no test character."""
-    wanted = protocol_options(setting, tasks=32)["tasks"]
+    wanted = protocol_options(setting, **OPTIONS)["tasks"]
     characters = split(len(arrays["images"]))._asdict()
     for seed in seeds:
         options = {**setting["problem"], "seed": seed_from("weights", seed)}

@@ -5,7 +5,6 @@ from typing import Any
 from nestopt.experiments import trial
 from nestopt.experiments.job import Job
 from nestopt.experiments.runfile import Runs, write_runs
-from nestopt.files import read_json
 
 
 def execute(job: Job) -> dict[str, Any]:
@@ -15,22 +14,27 @@ def execute(job: Job) -> dict[str, Any]:
 
 
 def _run(job: Job, panel: str) -> list[Runs]:
-    """The `main` variant is the figure's. `retuned` is the best candidate, where that differs."""
+    """`main` is what the figure shows. Its best rival is `retuned` if it won, else `runner_up`."""
     setting = job.config["panels"][panel]
-    tunings = [read_json(path)["panels"][panel] for path in job.inputs_ending(".tuning.json")]
-    tuning = tunings[0] if tunings else None
+    tuning = trial.looked_up(setting["tuning"])
     variants = {"main": setting["chosen"] or (tuning["winner"] if tuning else {})}
-    if tuning and setting["run_winner"] and tuning["retuned"] != variants["main"]:
-        variants["retuned"] = tuning["retuned"]
-    data = trial.load_data(setting)
-    results = trial.run_choices(job, panel, data, list(variants.values()))
+    if tuning and setting["run_winner"]:
+        if tuning["retuned"] != variants["main"]:
+            variants["retuned"] = tuning["retuned"]
+        elif setting["chosen"] and tuning["runner_up"]:
+            variants["runner_up"] = tuning["runner_up"]
+    panel_trial = trial.Trial(job, panel)
+    results, data = panel_trial.run(list(variants.values()), job.config["runs"]), panel_trial.data
+    # Its options must not depend on how the tuning came out.
+    fixed = setting["chosen"] or (tuning["candidates"][0]["options"] if tuning else {})
     about = {
         "curve": job.config["curve"],
         "panel": panel,
         "method": setting["method"]["name"],
-        "chosen_by": "paper" if setting["chosen"] else "tuning" if setting["grid"] else "config",
-        "axis": "calls" if setting["budget"]["calls"] else "samples",
+        "chosen_by": "paper" if setting["chosen"] else "tuning" if tuning else "config",
+        "axis": panel_trial.axis,
         "tuning": tuning,
+        "opening": panel_trial.opening(fixed),
         "data": {"name": setting["dataset"], "grade": data.grade, "notes": data.notes},
     }
     return [

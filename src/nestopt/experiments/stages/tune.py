@@ -1,4 +1,4 @@
-"""Scores every candidate of a curve's grids, on seeds that are never reported."""
+"""Searches a curve's grids, on seeds that are never reported."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ from nestopt.core.result import Result
 from nestopt.errors import unknown
 from nestopt.experiments import trial
 from nestopt.experiments.job import Job
+from nestopt.experiments.search import Outcome, Search
 from nestopt.files import write_json
-from nestopt.scoring import mean_log
-from nestopt.tuning import Options, candidates, edges
+from nestopt.scoring import floor_of, mean_log, stuck
+from nestopt.tuning import Options
 
 
 def execute(job: Job) -> dict[str, Any]:
@@ -20,32 +21,37 @@ def execute(job: Job) -> dict[str, Any]:
 
 def _tune(job: Job, panel: str) -> dict[str, Any]:
     setting = job.config["panels"][panel]
-    grid = candidates(setting["grid"])
-    extra = candidates(setting["retune"]) if setting["retune"] else []
-    choices = grid + [choice for choice in extra if choice not in grid]
-    results = trial.run_choices(job, panel, trial.load_data(setting), choices)
-    axis = "calls" if setting["tuning_budget"]["calls"] else "samples"
-    end = max(getattr(result.trace, axis)[-1] for result in results)
-    scored = [
-        _score(c, r, setting["score"], axis, end) for c, r in zip(choices, results, strict=True)
-    ]
-    winner, overall = _best(scored[: len(grid)]), _best(scored)
+    panel_trial = trial.Trial(job, panel)
+
+    def outcomes(choices: list[Options], runs: range) -> list[Outcome]:
+        results = panel_trial.run(choices, runs)
+        return [_outcome(result, setting["score"], panel_trial.axis) for result in results]
+
+    search = Search(outcomes, len(job.config["runs"]), setting["final_runs"])
+    overall, overall_edges = winner, edges = search.winner(setting["grid"], setting["grow"])
+    if setting["retune"]:
+        second, second_edges = search.winner(setting["retune"], setting["grow"])
+        if search.better(winner, second) != winner:
+            overall, overall_edges = second, second_edges
     return {
         "score": setting["score"],
-        "candidates": scored,
+        "candidates": [candidate.to_json() for candidate in search.tried],
         "winner": winner,
-        "edges": edges(setting["grid"], winner),
+        "edges": edges,
+        "grow": setting["grow"],
         "retuned": overall,
-        "retuned_edges": edges(setting["grid" if overall == winner else "retune"], overall),
+        "retuned_edges": overall_edges,
+        "runner_up": search.runner_up(overall),
     }
 
 
-def _score(options: Options, result: Result, metric: str, axis: str, end: float) -> dict[str, Any]:
+def _outcome(result: Result, metric: str, axis: str) -> Outcome:
     if metric not in result.trace.metrics:
         raise unknown("score", metric, result.trace.metrics)
-    scores = mean_log(getattr(result.trace, axis), result.trace.metrics[metric], end)
-    return {"options": options, "diverged": int(result.diverged.sum()), "scores": scores.tolist()}
-
-
-def _best(scored: list[dict[str, Any]]) -> Options:
-    return min(scored, key=lambda each: (each["diverged"], sum(each["scores"])))["options"]
+    cost, metrics, floor = getattr(result.trace, axis), result.trace.metrics, floor_of(metric)
+    return Outcome(
+        mean_log(cost, metrics[metric], cost[-1], floor=floor),
+        mean_log(cost, metrics[metric], 0, floor=floor),
+        result.diverged,
+        stuck(metrics["objective"], result.diverged),
+    )

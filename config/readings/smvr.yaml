@@ -1,0 +1,79 @@
+settings:
+  - name: batch
+    experiments: &portfolios [smvr_fig1, smvr_fig2]
+    main: "128"
+    evidence: A later paper on multi-level methods runs SMVR at 128 on the same 25105 days.
+    values:
+      "32": [method.batch=32]
+      "1": [method.batch=1]
+  - name: units
+    experiments: *portfolios
+    main: percent
+    evidence: The data library publishes percent.
+    values:
+      fractions: [data.scale=0.01]
+  - name: ball
+    experiments: [smvr_fig2]
+    main: whole Jacobian
+    evidence: Algorithm 1 projects the estimate of a level's Jacobian, and names no norm.
+    values:
+      varying block: [method.ball=varying]
+  - name: Nested-SPIDER's restart
+    experiments: &fig1 [smvr_fig1]
+    main: sweep
+    evidence: The problem is a finite sum, for which its paper restarts with a sweep.
+    values:
+      batch of 1024: [curves.nested_spider.method.restart_batch=1024]
+  - name: SMVR-NP's samples
+    experiments: &ranked [smvr_fig1, smvr_fig3]
+    main: shared
+    evidence: Equation (5) is printed so.
+    values:
+      separate: [curves.smvr_np.method.shared=false]
+  - name: grids
+    experiments: *ranked
+    main: the paper's
+    evidence: The paper states the grids of SMVR and SMVR-FS.
+    values:
+      step and momentum for all: [retuned=true]
+  - name: cost
+    experiments: *ranked
+    main: samples
+    evidence: The paper counts the samples drawn.
+    values:
+      oracle calls: {cost: calls}
+
+  - name: split
+    experiments: &term [smvr_fig3]
+    main: TERM's
+    evidence: The paper takes the task from TERM's authors, whose code splits in this way.
+    values:
+      80/20 by class: [protocol.split=by_class]
+  - name: batch
+    experiments: *term
+    main: "32"
+    evidence: None.
+    values:
+      "2": [method.batch=2]
+      "128": [method.batch=128]
+  - name: sampling
+    experiments: *term
+    main: by class
+    evidence: The paper's first level is a mean within a class. It was chosen with results in view.
+    values:
+      uniform: [problem.sampling=uniform]
+  - name: budget
+    experiments: *term
+    main: 100,000 samples
+    evidence: None.
+    values:
+      10,000 samples: [budget.samples=10000]
+
+crosses:
+  - experiments: *fig1
+    values:
+      batch: ["128", "32"]
+      Nested-SPIDER's restart: [sweep, batch of 1024]
+      SMVR-NP's samples: [shared, separate]
+  - {experiments: *fig1, values: {grids: [step and momentum for all], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
+  - {experiments: *term, values: {batch: ["2"], budget: ["10,000 samples"]}}

@@ -1,0 +1,60 @@
+"""Sentences on why a verdict came out as it did. All of them are computed from the run."""
+
+from collections.abc import Iterator, Sequence
+
+from nestopt.analysis import effects as fx
+from nestopt.analysis.checks import Experiments
+from nestopt.analysis.claims import Claim
+from nestopt.analysis.effects import Effect
+
+
+def failure(claim: Claim, effects: Sequence[Effect], experiments: Experiments) -> str:
+    """Where the claim holds and where not, and what went wrong in the runs there."""
+    words = {fx.REPRODUCED: "Holds", fx.NOT_REPRODUCED: "Fails", fx.INCONCLUSIVE: "Undecided"}
+    found: dict[str, dict[str, list[str]]] = {verdict: {} for verdict in words}
+    for (part, panel), group in fx.by_part(effects).items():
+        found[fx.verdict_of(group)].setdefault(part, []).append(panel)
+    sentences = [
+        f"{words[verdict]}: "
+        + "; ".join(f"{part} on {listed(on)}".strip() for part, on in parts.items())
+        + "."
+        for verdict, parts in found.items()
+        if parts
+    ]
+    troubled = {effect.panel for effect in effects if not effect.holds}
+    return " ".join([*sentences, *_troubles(claim, troubled, experiments)])
+
+
+def _troubles(claim: Claim, panels: set[str], experiments: Experiments) -> Iterator[str]:
+    failed: dict[str, None] = {}
+    confined: dict[str, dict[str, None]] = {}
+    for check in claim.rule:
+        results = experiments[check.experiment]
+        named = check.panels or results.panels
+        for panel in [panel for panel in named if panel in panels] or named * bool(check.pooled):
+            for curve in [*check.winners, *check.losers, *check.curves]:
+                runs, label = results.get(panel, curve), results.style(curve).label
+                if failures := runs.failures():
+                    failed[f"{label} on {panel} ({failures})"] = None
+                if runs.about.get("chosen_by") == "tuning" and runs.about["tuning"]["edges"]:
+                    confined.setdefault(label, {})[panel] = None
+    if failed:
+        yield f"Some runs failed: {listed(list(failed))}."
+    if confined:
+        where = "; ".join(f"{label} on {listed(list(on))}" for label, on in confined.items())
+        yield f"Tuning ended on the edge of the grid for {where}."
+
+
+def controls(row: fx.Row, allowed: float) -> str:
+    sentences = []
+    for name, fits in row.get("controls", {}).items():
+        effects = fx.fit_effects(fits, allowed)
+        fate = "fails" if fx.verdict_of(effects) == fx.NOT_REPRODUCED else "does not fail"
+        sentences.append(
+            f"The control ({name}) {fate}: {fx.describe(fx.deciding(effects).to_json())}."
+        )
+    return " ".join(sentences)
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

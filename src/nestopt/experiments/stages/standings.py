@@ -1,0 +1,72 @@
+"""Judges every claim under every reading."""
+
+from pathlib import Path
+from typing import Any
+
+from nestopt.analysis import standings
+from nestopt.analysis.claims import Claim, read_claims
+from nestopt.analysis.results import Results
+from nestopt.analysis.standings import Judged
+from nestopt.analysis.verdicts import Verdict, judge, measured
+from nestopt.experiments.job import Job
+from nestopt.experiments.overrides import led_by
+from nestopt.files import write_json, write_text
+
+Config = dict[str, Any]
+
+
+def execute(job: Job) -> None:
+    main, fresh = (_read(job.config[key]) for key in ("experiments", "fresh"))
+    readings = [each | {"results": _read(each["results"])} for each in job.config["readings"]]
+    claims = read_claims(job.inputs_ending(".yaml"), [*main, *job.config["skipped"]])
+    sides = {"first": main, "fresh": main | fresh}
+    verdicts = [_judged(claim, sides, readings, job.config["settings"]) for claim in claims]
+    write_json(job.output, verdicts)
+    write_text(Path(job.outputs[1]), standings.as_markdown(verdicts))
+    write_text(Path(job.outputs[2]), standings.readings_table(verdicts).csv())
+
+
+def _read(described: Config) -> dict[str, Results]:
+    return {name: Results.read(**each) for name, each in described.items()}
+
+
+def _judged(claim: Claim, sides: Config, readings: list[Config], settings: Config) -> Verdict:
+    verdict = judge(claim, sides["first"])
+    own = [
+        reading
+        for reading in readings
+        if reading["experiment"] in verdict["experiments"] and claim.id not in reading["not_for"]
+    ]
+    if not own:
+        return standings.with_standing(verdict, [], {}, _why_untested(verdict, sides["first"]))
+    known = {key: s for name in verdict["experiments"] for key, s in settings[name].items()}
+    # A setting that several of the claim's experiments share is varied in all of them at once.
+    together: dict[str, list[Config]] = {"main": []}
+    for reading in own:
+        together.setdefault(repr(reading["values"]), []).append(reading)
+    judged = [_under(claim, sides, group) for group in together.values()]
+    for name, rule in claim.alternatives.items():
+        known["alternative"] = {"main": "none", "evidence": "The claim's own rule."}
+        effects = (measured(claim, experiments, rule)[0] for experiments in sides.values())
+        judged.append(Judged({"alternative": name}, [], *effects))
+    why = f"Fewer than {standings.FEWEST_READINGS} readings gave it a confirmed outcome."
+    return standings.with_standing(verdict, judged, known, why)
+
+
+def _under(claim: Claim, sides: Config, group: list[Config]) -> Judged:
+    values, rule = (group[0][key] if group else {} for key in ("values", "rule"))
+    effects = [
+        measured(claim, experiments | {r["experiment"]: r["results"][side] for r in group}, rule)[0]
+        for side, experiments in sides.items()
+    ]
+    overrides = [led_by(r["experiment"], each) for r in group for each in r["overrides"]]
+    return Judged(values, overrides, *effects)
+
+
+def _why_untested(verdict: Verdict, experiments: dict[str, Results]) -> str:
+    if verdict["theory"]:
+        return "A bound has no readings. Its verdict rests on its controls."
+    reduced = [experiments[n].reduced for n in verdict["experiments"] if n in experiments]
+    if reason := next(filter(None, reduced), None):
+        return f"It has run only at a scale that cannot test it: {reason}"
+    return "config/readings/ has no reading of its experiment."
