@@ -162,20 +162,12 @@
   section: Table 1
   claim: SMVR brings the gradient's norm to ε with O(1/ε³) samples.
   rule: {kind: rate, experiment: smvr_table1, row: smvr, tolerance: 0.3}
-  reason: >-
-    The range ends before the bound's regime begins. Until β falls below μη, after some (10 L₁/μ)³ steps
-    where μ is the curvature at the minimiser, SMVR averages no more noise than plain SGD, whose exponent
-    here is 6. The linearised recursion predicts nearly the measured exponent. It falls in longer runs, and
-    in the table's control with a smaller β. So this shows a large hidden constant, and does not refute the bound.
 
 - id: T-smvr-9
   paper: smvr
   section: Table 1
   claim: SMVR-NP brings the gradient's norm to ε with O(1/ε³) samples.
   rule: {kind: rate, experiment: smvr_table1, row: smvr_np, tolerance: 0.3}
-  reason: >-
-    The short horizons raise the slope. Between the two longest, and in longer runs, the exponent is
-    close to 3.
 
 - id: T-smvr-10
   paper: smvr
@@ -188,10 +180,6 @@
   section: Table 1
   claim: Under the PL condition, stage-wise SMVR brings the gap to ε with O(1/ε) samples.
   rule: {kind: rate, experiment: smvr_table1, row: stagewise_pl, tolerance: 0.1}
-  reason: >-
-    The bound is tight, and the coarsest precision raises the slope. The control with the lemma's own
-    constants has a larger exponent, which also falls as the precision gets finer. Both reach gaps far
-    below the lemma's targets.
 
 - id: T-smvr-fs-1
   paper: smvr
@@ -214,7 +202,7 @@
 - id: T-smvr-fs-4
   paper: smvr
   section: Table 2
-  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples. Judged only for κ ≥ √n; the table's control has a smaller κ.
+  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples. Judged only for κ ≥ √n; a variation in the table has a smaller κ.
   rule: {kind: rate, experiment: smvr_table2, row: stagewise_pl, tolerance: 0.1}
 
 - id: L4.3

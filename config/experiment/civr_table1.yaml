@@ -6,6 +6,7 @@ caption: >-
   faster. In the nonconvex case ε bounds the squared norm of the gradient mapping G, and otherwise
   the gap. A contraction is the factor by which a restart period shrinks the gap. The restarted
   expectations are fitted by their cost per period, which leaves out the bound's factor log(1/ε).
+  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - Theorems 5 and 7 run with restart batches 1000 times smaller than stated, and at precisions where a period still has several epochs.
@@ -25,6 +26,7 @@ measurements:
     function: nestopt.experiments.rates.measure:measure
     methods: [civr, civr_restarted]
     settings:
+      defaults: {controls: [memoryless]}
       rows:
         expectation_nonconvex:
           schedule: civr_theorem_1
@@ -55,7 +57,7 @@ measurements:
           schedule: civr_theorem_6
           problem: {family: log_wells}
           quantity: gap
-          periods: 3
+          periods: 24 # enough for a method without memory to reach its noise
           sizes: *sizes
           bounds: {contraction: 0.5, size: 0.5}
         finite_convex: {<<: *linear, schedule: civr_theorem_8, problem: *convex}

@@ -4,13 +4,15 @@ title: Sample complexities of multi-level methods on expectations
 caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
-  and otherwise the gap. A control is not in the paper and has no verdict.
+  and otherwise the gap. A variation is not in the paper and has no verdict.
+  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - The schedules of A-TSCGD, NLASG, SCSC and SSD are recalled, and their constants are ours.
   - The paper gives L₁ only as O(K L_F). We take L₁ = L_F = 1.
-  - Lemma 1's constants 16 and 64 are replaced by 1, except in a control. For the convex case we add a ridge of ε / D², since the paper gives no reduction.
+  - Lemma 1's constants 16 and 64 are replaced by 1, except in a variation. For the convex case we add a ridge of ε / D², since the paper gives no reduction.
   - Nested-SPIDER runs with batches 512 times smaller than in its Lemma 4.3, for a quarter of the steps.
+  - SMVR-NP draws one sample for a level's value and its Jacobian, as printed. A variation draws two.
   - The PL row runs on a strongly convex problem. The dependence on μ and K is not measured.
 
 published:
@@ -22,18 +24,19 @@ published:
   ssd_convex: {method: SSD, case: "monotone, convex", bound: "O(1/ε²)", batch: *one, note: *cited}
   ssd_strong: {method: SSD, case: strongly convex, bound: "O(1/(μ² ε))", batch: *one, note: *cited}
   smvr: {method: SMVR, case: smooth, bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with L₁ = L_F"}
-  smvr_control: {method: SMVR, case: "control: smaller β", bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with 1 for its 10"}
+  smvr_control: {method: SMVR, case: "variation: smaller β", bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with 1 for its 10"}
   smvr_np: {method: SMVR-NP, case: smooth, bound: "O(1/ε³)", batch: *one, note: Theorem 2}
+  smvr_np_control: {method: SMVR-NP, case: "variation: separate samples", bound: "O(1/ε³)", batch: *one, note: "Theorem 2, with a sample for each value and one for each Jacobian"}
   stagewise_convex: {method: Stage-wise SMVR, case: convex, bound: "O(1/ε²)", batch: *one, note: "Theorem 4, with 1 for 16 and 64; ridge ours"}
   stagewise_pl: {method: Stage-wise SMVR, case: PL, bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with 1 for 16 and 64"}
-  stagewise_pl_control: {method: Stage-wise SMVR, case: "control: PL, stated constants", bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with L₁ = L_F"}
+  stagewise_pl_control: {method: Stage-wise SMVR, case: "variation: PL, stated constants", bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with L₁ = L_F"}
 
 measurements:
   rates:
     function: nestopt.experiments.rates.measure:measure
     methods: [a_tscgd, nlasg, scsc, nested_spider, ssd, smvr, smvr_np, smvr_stagewise]
     settings:
-      defaults: {problem: {family: wells, levels: 3}, quantity: norm}
+      defaults: {problem: {family: wells, levels: 3}, quantity: norm, controls: [memoryless], also: {biased: true}}
       rows:
         a_tscgd_smooth:
           schedule: a_tscgd
@@ -60,10 +63,11 @@ measurements:
         ssd_convex: {<<: *strong, schedule: ssd, options: {}, problem: {family: trough}, runs: 32, bounds: {precision: 2}}
         ssd_strong: {<<: *strong, schedule: ssd, options: {}, bounds: {precision: 1}}
         # Until β_t falls below μ η_t, after (10 L₁ / μ)³ steps, SMVR averages no more than plain SGD.
-        # The control brings that time within reach.
-        smvr: &smvr {schedule: smvr_theorem_1, steps: [4000, 8000, 16000, 32000, 64000, 128000, 256000], runs: 16, bounds: {precision: 3}}
-        smvr_control: {<<: *smvr, options: {factor: 1}}
-        smvr_np: {schedule: smvr_theorem_2, horizons: *horizons, bounds: {precision: 3}}
+        # The variation brings that time within reach.
+        smvr: &smvr {schedule: smvr_theorem_1, steps: [4000, 8000, 16000, 32000, 64000, 128000, 256000], runs: 16, bounds: {precision: 3}, controls: &both [memoryless, sgd]}
+        smvr_control: {<<: *smvr, options: {factor: 1}, controls: []}
+        smvr_np: &np {schedule: smvr_theorem_2, horizons: *horizons, bounds: {precision: 3}, controls: *both}
+        smvr_np_control: {<<: *np, options: {shared: false}, controls: []}
         stagewise_convex:
           schedule: smvr_theorem_4
           options: {factors: [1, 1]}
@@ -80,7 +84,7 @@ measurements:
           precisions: [0.016, 0.004, 0.001, 0.00025]
           bounds: {precision: 1}
         # Its targets are above the first gap, but the gaps that it reaches are far below them.
-        stagewise_pl_control: {<<: *pl, options: {}, precisions: [2, 0.5, 0.125, 0.03125], runs: 16}
+        stagewise_pl_control: {<<: *pl, options: {}, precisions: [2, 0.5, 0.125, 0.03125], runs: 16, controls: [], also: {}}
 
 scales:
   smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}

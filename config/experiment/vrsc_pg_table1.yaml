@@ -7,6 +7,7 @@ caption: >-
   A contraction is the factor by which an epoch shrinks the gap; Corollary 1's 2/3 is asked of
   all four linear methods. G is the gradient mapping.
   Costs are oracle calls.
+  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
 deviations:
   - The table does not say what converges. We measure the squared distance to the minimiser for sublinear strongly convex rates, the gap for linear ones, and the squared gradient mapping otherwise.
   - The schedules of the cited methods are recalled, and their constants are ours.
@@ -33,7 +34,7 @@ measurements:
     function: nestopt.experiments.rates.measure:measure
     methods: [scgd, scgd_accelerated, asc_pg, comp_svrg_1, comp_svrg_2, svr_admm, vrsc_pg]
     settings:
-      defaults: {unit: calls}
+      defaults: {unit: calls, controls: [memoryless]}
       rows:
         scgd_strong: &strong
           schedule: scgd
@@ -43,6 +44,7 @@ measurements:
           output: last
           steps: &steps [1000, 2000, 4000, 8000, 16000, 32000, 64000]
           runs: 64
+          also: {biased: true}
           bounds: {precision: 1.5}
         scgd_general: &general
           schedule: scgd
@@ -50,6 +52,7 @@ measurements:
           problem: {family: wells}
           quantity: squared_norm
           steps: *steps
+          also: {biased: true}
           bounds: {precision: 4}
         accelerated_strong: {<<: *strong, schedule: scgd_accelerated, bounds: {precision: 1.25}}
         accelerated_general: {<<: *general, schedule: scgd_accelerated, bounds: {precision: 3.5}}
@@ -58,7 +61,7 @@ measurements:
           problem: {family: bowl}
           quantity: gap
           output: last
-          periods: 4
+          periods: 16 # enough for a method without memory to reach its noise
           sizes: [128, 512, 2048]
           curvatures: [0.5, 0.25, 0.125] # A stays below n = 512, so no batch is a sweep
           runs: 16

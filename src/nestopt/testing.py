@@ -163,7 +163,14 @@ class _Counted(FiniteSum):
     def __init__(self, level: FiniteSum, tally: np.ndarray, last: bool) -> None:
         self.size, self.inputs, self.outputs = level.size, level.inputs, level.outputs
         self._level, self._tally, self._last = level, tally, last
-        for name in ("strata", "pullback", "pushforward", "squared_norm"):
+        for name in (
+            "strata",
+            "repeats",
+            "constant_block",
+            "pullback",
+            "pushforward",
+            "squared_norm",
+        ):
             setattr(self, name, getattr(level, name))
 
     def to_backend(self, xp: ModuleType) -> "_Counted":
@@ -190,7 +197,7 @@ class _Counted(FiniteSum):
         return self._level.combine(slopes, self._asked(batch, 0))
 
     def _asked(self, batch: Batch, calls: int) -> Batch:
-        size, inner = batch or (self.size, None)
+        size, inner = batch or (self.distinct, None)
         self._tally[1:] += calls * size, 0 if batch else calls * size
         return inner
 

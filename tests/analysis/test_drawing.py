@@ -3,6 +3,7 @@ import pytest
 
 from nestopt.analysis.convergence import GAP, convergence
 from nestopt.analysis.tables import Table
+from nestopt.scoring import mean_log
 
 GAPS = np.outer(np.arange(1.0, 11), np.geomspace(1, 1e-3, 101))
 
@@ -11,23 +12,25 @@ def texts(sheet):
     return [sheet.axes[0, 0].get_title("right"), *(t.get_text() for t in sheet.axes[0, 0].texts)]
 
 
-def test_the_csv_holds_the_mean_within_its_band(made_up):
+def drawn(sheet):
+    return np.array([row[2:] for row in sheet.numbers().rows], dtype=float).T
+
+
+def test_the_csv_holds_the_geometric_mean_within_its_band(made_up):
     sheet = convergence(made_up({("p", "civr"): GAPS}, "synthetic"), [GAP])
-    x, mean, low, high = np.array([row[2:] for row in sheet.numbers().rows], dtype=float).T
-    np.testing.assert_allclose([x, mean], [np.arange(101), GAPS.mean(axis=0)])
+    x, mean, low, high = drawn(sheet)
+    np.testing.assert_allclose([x, mean], [np.arange(101), GAPS.prod(axis=0) ** 0.1], rtol=1e-6)
     assert (GAPS[0] < low).all() and (low < mean).all() and (mean < high).all()
     assert texts(sheet) == ["SYNTHETIC DATA"]
 
 
-@pytest.mark.parametrize(
-    ("diverged", "points", "note"), [(2, 101, ", not in the mean"), (8, 40, "")]
-)
-def test_survivors_stand_for_a_method_only_if_they_are_most_runs(made_up, diverged, points, note):
+def test_failed_runs_are_counted_and_the_line_is_what_the_verdict_judges(made_up):
     gaps = GAPS.copy()
-    gaps[:diverged, 40:] = np.nan
+    gaps[:2, 40:], gaps[2] = np.nan, 3.0
     sheet = convergence(made_up({("p", "civr"): gaps}), [GAP])
-    assert len(sheet.numbers().rows) == points
-    assert texts(sheet) == ["", f"CIVR: {diverged} of 10 diverged{note}"]
+    assert texts(sheet) == ["", "CIVR: 2 of 10 diverged, 1 of 10 stuck"]
+    x, mean, _, _ = drawn(sheet)
+    assert mean_log(x, mean[None], 100)[0] == pytest.approx(mean_log(x, gaps, 100).mean(), abs=1e-6)
 
 
 def test_cells_stay_text():

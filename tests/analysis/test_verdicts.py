@@ -1,7 +1,10 @@
 """Every kind of rule, on made-up traces, gives each of the four verdicts."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+import yaml
 
 from nestopt.analysis.checks import KINDS
 from nestopt.analysis.claims import Check, Claim, read_claims
@@ -27,6 +30,10 @@ def case(kind, by):
     one = {"curves": ["a"]}
     return {
         "beats": ({a: falling(3 + lead), ("p", "b"): even}, {"winners": ["a"], "losers": ["b"]}),
+        "leads": (
+            {a: even * 10 ** -((1 + lead) * (T == 0.1)), ("p", "b"): even},
+            {"winners": ["a"], "losers": ["b"], "decades": 0.99},
+        ),
         "close": ({a: even * 10 ** (1 - lead), ("p", "b"): even}, {**one, "to": "b"}),
         "linear": ({a: bent(0.5 + lead)}, one),
         "stalls": ({a: bent(0.5 - lead)}, one),
@@ -40,7 +47,7 @@ def case(kind, by):
 
 
 def judged(results, **check):
-    claim = Claim("X1", "civr", "1", "A claim.", [Check(experiment="made_up", **check)], {}, "Why.")
+    claim = Claim("X1", "civr", "1", "A claim.", [Check(experiment="made_up", **check)])
     return judge(claim, {"made_up": results} if results else {})
 
 
@@ -64,8 +71,11 @@ def test_each_kind_gives_each_verdict(made_up, kind, by, grade, verdict):
         measurements={"rates": {"rows": {"a": {"fits": [fit]}}}},
     )
     found = judged(results, kind=kind, **keys)
+    if kind == "rate" and grade == "synthetic":  # a rate is measured on no data set
+        verdict = "reproduced"
     assert found["verdict"] == verdict
-    assert bool(found["reason"]) == (verdict in ("not reproduced", "inconclusive"))
+    explained = kind != "rate" and verdict in ("not reproduced", "inconclusive")
+    assert bool(found["reason"]) == explained
 
 
 def test_a_lead_is_the_mean_log_gap_with_about_the_normal_interval(made_up):
@@ -78,6 +88,7 @@ def test_a_lead_is_the_mean_log_gap_with_about_the_normal_interval(made_up):
 
 def test_a_ranking_is_judged_again_by_calls_and_after_retuning(made_up):
     gaps, keys = case("beats", 1.0)
+    gaps["p", "b", "retuned"] = gaps["p", "b"]
     costly = judged(made_up(gaps, calls_per_sample={"a": 4}), kind="beats", **keys)
     gaps["p", "b", "retuned"] = falling(6 + SCATTER)
     retuned = judged(made_up(gaps), kind="beats", **keys)
@@ -96,11 +107,74 @@ def test_diverged_runs_count_against_a_method(made_up):
     assert judged(made_up(gaps), kind="beats", **keys)["verdict"] == "not reproduced"
 
 
-def test_substitutes_and_reduced_scales_are_flagged_and_skips_are_not_tested(made_up):
+def test_reduced_scales_are_flagged_and_skips_are_not_tested(made_up):
     gaps, keys = case("beats", 1.0)
-    found = judged(made_up(gaps, "substitute", reduced="fewer runs"), kind="beats", **keys)
-    assert found["flags"] == ["substitute data", "reduced scale"]
+    found = judged(made_up(gaps, reduced="fewer runs"), kind="beats", **keys)
+    assert found["flags"] == ["reduced scale"]
     assert judged(None, kind="beats", **keys)["verdict"] == "not tested"
+
+
+def two_panels(on_p, on_q):
+    gaps, keys = case("beats", on_p)
+    return gaps | {("q", key[1]): v for key, v in case("beats", on_q)[0].items()}, keys
+
+
+@pytest.mark.parametrize("pooled", ["", "panels"])
+@pytest.mark.parametrize(("real", "verdict"), [(1, "reproduced"), (-1, "not reproduced")])
+def test_a_stand_in_neither_fails_a_claim_nor_excuses_it(made_up, pooled, real, verdict):
+    gaps, keys = two_panels(real, -2 * real)
+    found = judged(made_up(gaps, grades={"q": "substitute"}), kind="beats", pooled=pooled, **keys)
+    assert (found["verdict"], found["grade"]) == (verdict, "pinned")
+    assert [(p["data"], p["real"]) for p in found["parts"]][:2] == [("p", True), ("q", False)]
+    assert judged(made_up(gaps, "substitute"), kind="beats", **keys)["verdict"] == "not tested"
+
+
+def test_a_claim_made_overall_survives_one_data_set(made_up):
+    gaps, keys = two_panels(2, -1)
+    assert judged(made_up(gaps), kind="beats", **keys)["verdict"] == "not reproduced"
+    found = judged(made_up(gaps), kind="beats", pooled="panels", **keys)
+    assert found["effect"]["estimate"] == pytest.approx(0.25)
+    assert [p["verdict"] for p in found["parts"]] == ["reproduced", "not reproduced", "reproduced"]
+
+
+def test_the_papers_table_3_passes_the_rule_for_its_own_sentence(made_up):
+    config = Path(__file__).parents[2] / "config"
+    published = yaml.safe_load((config / "experiment/smvr_table3.yaml").read_text())["published"]
+    claims = read_claims([config / "claims/smvr.yaml"], [f"smvr_fig{n}" for n in range(1, 5)])
+    (claim,) = (claim for claim in claims if claim.id == "S4")
+    cells = {(panel, curve): np.ones((5, 101)) for panel in published for curve in published[panel]}
+    results = made_up(cells, published=published)
+    for (panel, curve, _), runs in results.runs.items():
+        runs.metrics |= {
+            m: cells[panel, curve] * v[0] / 100 for m, v in published[panel][curve].items()
+        }
+    experiments = {"smvr_fig3": results, "smvr_table3": results}
+    assert judge(claim, experiments)["verdict"] == "reproduced"
+    claim.rule[1].pooled = ""
+    assert judge(claim, experiments)["verdict"] == "not reproduced"
+
+
+def test_the_reason_follows_the_runs(made_up):
+    gaps, keys = two_panels(1, -1)
+    assert judged(made_up(gaps), kind="beats", **keys)["reason"] == "Holds: on p. Fails: on q."
+    gaps["q", "a"][0] = 1.0
+    assert "a on q (1 of 20 stuck)" in judged(made_up(gaps), kind="beats", **keys)["reason"]
+
+
+@pytest.mark.parametrize(
+    ("controls", "verdict", "label"),
+    [
+        ([5, 4], "reproduced", "consistent with the measurement"),
+        ([5, 1], "inconclusive", "does not discriminate"),
+    ],
+)
+def test_a_bound_is_supported_only_if_every_control_fails(made_up, controls, verdict, label):
+    def fits(value):
+        return [{"name": "p", "estimate": value, "low": value, "high": value, "bound": 2}]
+
+    row = {"fits": fits(1.5), "controls": {str(value): fits(value) for value in controls}}
+    found = judged(made_up({}, measurements={"rates": {"rows": {"a": row}}}), kind="rate", row="a")
+    assert (found["verdict"], found["label"]) == (verdict, label)
 
 
 def test_a_misspelt_key_of_a_rule_is_named(tmp_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from methods.toy import toy
 
+import nestopt
 from nestopt import chunks
 from nestopt.core.budget import Budget
 from nestopt.core.level import Resampled
@@ -168,3 +169,20 @@ def test_a_plan_that_ends_early_is_an_error():
 
     with pytest.raises(NestoptError, match="plan of Short ended"):
         solve(PORTFOLIO, Short(), Budget(steps=3))
+
+
+@pytest.mark.parametrize("engine", ["array", "compiled"])
+@pytest.mark.parametrize("name", ["civr", "vrsc_pg", "c_saga"])
+def test_with_pauses_a_line_through_the_records_is_flat_during_a_sweep(engine, name):
+    returns = np.random.default_rng(0).normal(0.1, 1, (400, 4))
+    problem, method = nestopt.mean_variance(returns), nestopt.get_method(name, step=0.05)
+
+    def line(at, **how):
+        trace = solve(problem, method, Budget(passes=6), engine=engine, **how).trace
+        return np.interp(at, trace.samples, trace.metrics["objective"][0])
+
+    every = solve(problem, method, Budget(passes=6), records=2400, engine=engine).trace
+    (before,) = np.nonzero(np.diff(every.samples) >= 400)
+    during, truth = every.samples[before] + 390, every.metrics["objective"][0, before]
+    np.testing.assert_allclose(line(during, records=8, pauses=True), truth, atol=1e-12)
+    assert np.abs(line(during, records=8) - truth).max() > 1e-4

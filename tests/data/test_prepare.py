@@ -37,9 +37,9 @@ RETURNS = {
     "industry49": ("industry49, codes kept", "pinned"),
     "industry49_cleaned": ("industry49, codes set to 0", "pinned"),
     "industry38": ("industry38 substitute, 10000 days", "substitute"),
-    "industry38_short": ("industry38 substitute, 2552 days", "substitute"),
+    "industry38_short": ("industry38, 2552 days", "pinned"),
     "industry10_2021": ("industry10", "pinned"),
-    "industry12_2021": ("industry12", "substitute"),
+    "industry12_2021": ("industry12", "pinned"),
     "industry17_2021": ("industry17", "pinned"),
     "industry30_2021": ("industry30", "pinned"),
 }
@@ -82,15 +82,41 @@ def noise(*shape):
 def test_real_returns_match_the_reference(shared, store, name):
     key, grade = RETURNS[name]
     references = json.loads((shared.parent / "reference-values.json").read_text())
-    expected = references["mean_deviation" if "2021" in name else "mean_variance"][key]
-    data = build(name, store)
+    problem = "mean_deviation" if "2021" in name else "mean_variance"
+    expected = (references[problem] | references["extended"][problem])[key]
+    data = build(name, store, options={"imitate_gaps": False})
     dates = data.arrays["dates"]
     assert data.grade == grade
     assert list(data.arrays["returns"].shape) == expected["shape"]
     assert data.arrays["returns"].sum() == pytest.approx(expected["sum"], abs=1e-4)
     assert (dates[0], dates[-1]) == (expected["first_day"], expected["last_day"])
     assert bool(data.remedy) == (grade == "substitute")
-    assert ("Short window" in " ".join(data.notes)) == (name == "industry12_2021")
+
+
+def test_only_the_substitute_is_given_the_real_sets_gaps(shared, store):
+    returns = build("industry38", store).arrays["returns"]
+    assert list(np.flatnonzero((returns < -99).any(axis=0)) + 1) == [31, 32, 37]
+
+
+def test_the_authors_rewards_are_used_and_can_be_done_without(shared, store, tmp_path, monkeypatch):
+    theirs = build("portfolio_kappa2", store)
+    assert theirs.grade == "pinned"
+    assert theirs.arrays["returns"].sum() == pytest.approx(514524.927763)
+    with pytest.raises(NestoptError, match="generate=true"):
+        build("portfolio_kappa2", store, varied={"mean": 0.0})
+    monkeypatch.delenv("NESTOPT_MIRROR")
+    ours = build("portfolio_kappa2", tmp_path / "empty", strict=True)
+    assert ours.grade == "revised" and "could not be had" in ours.notes[0]
+    for moment in (np.mean, np.std):
+        assert moment(ours.arrays["returns"]) == pytest.approx(
+            moment(theirs.arrays["returns"]), 0.01
+        )
+
+
+def test_a_varied_data_set_keeps_the_grade_of_its_pin(shared, store):
+    data = build("mnist", store, varied={"unit_rows": True})
+    assert data.grade == "pinned"
+    np.testing.assert_allclose(data.arrays["features"].power(2).sum(axis=1), 1)
 
 
 @pytest.mark.parametrize(
@@ -122,11 +148,11 @@ def test_the_real_38_industry_file_is_used_and_cleaned(mirror, store):
     values = noise(10001, 38)
     values[-3000:, 30:32] = values[-2, 0] = -99.99
     publish(mirror, 38, values)
-    short = build("industry38_short", store, strict=True)
+    short = build("industry38_short", store, strict=True, options={"last": 20190329})
     assert (short.grade, short.remedy) == ("revised", "")
     assert (short.arrays["returns"] == np.delete(values[-2553:-1], [30, 31], axis=1)).all()
     assert short.notes == [
-        "The publisher's file (CRSP 203001); its content is not pinned.",
+        "The publisher's file (CRSP 203001); its content differs from the pinned one.",
         "Wholly missing columns dropped: Ind30, Ind31.",
         "Missing-value codes (-99.99) kept as returns: 1.",
     ]

@@ -40,11 +40,11 @@ def scgd(p, step, momentum=1.0, batch=1, case="general"):
         yield x
 
 
-def _accelerated(cases, p, step, momentum=2.0, batch=1, case="general"):
+def _accelerated(cases, p, step, momentum=2.0, batch=1, case="general", period=1):
     a, b = cases[case]
     x = p.x0
     y = p.f(0, p.draw(0, batch), x)
-    for k in count(1):
+    for k in count(1, 1 / period):
         j, i, beta = p.draw(0, batch), p.draw(1, batch), min(momentum * k**-b, 1)
         new = p.descend(x, p.jac(0, j, x).T @ p.outer_gradient(i, y), step * k**-a)
         yield new
@@ -64,9 +64,9 @@ asc_pg = partial(
 )
 
 
-def a_tscgd(p, step, momentum=2.0, batch=1, case="general"):
+def a_tscgd(p, step, momentum=2.0, batch=1, case="general", period=1):
     u, levels = _sampled_values(p, p.x0, batch), p.K
-    for k in count(1):
+    for k in count(1, 1 / period):
         a = k ** (-(levels + 3) / (levels + 7)) if case == "general" else 1 / k
         new = [p.descend(u[0], _sampled_chain(p, u, batch), step * a)]
         yield new[0]
@@ -148,7 +148,7 @@ def _memory(p, tables=False):
     return SimpleNamespace(u=u, v=v, h=h, g=g, tables=tables)
 
 
-def _smvr_estimate(p, m, w, beta, batch, radius):
+def _smvr_estimate(p, m, w, beta, batch, radius, ball="whole"):
     """Equations (3) and (4), or (6) and (7) with tables."""
     old, m.u = m.u, [w]
     for i in range(p.K):
@@ -163,7 +163,8 @@ def _smvr_estimate(p, m, w, beta, batch, radius):
             estimates.append((1 - beta) * previous + beta * fresh + (1 - beta) * correction)
         m.u.append(estimates[0])
         v = p.jac(i, xi, y) if p.exact(i) else estimates[1]
-        m.v[i] = v * min(1, radius / np.linalg.norm(v, "fro"))
+        fixed = p.levels[i].fixed * (ball == "varying")
+        m.v[i] = fixed + (v - fixed) * min(1, radius / np.linalg.norm(v - fixed, "fro"))
     return chain(m.v)
 
 
@@ -177,7 +178,8 @@ def _smvr(kind, p, step=None, smoothness=None, batch=1, radius=inf, **rest):
     w, m, squares, h, peak = p.x0, _memory(p), [], 0, 0
     for t in count(1):
         eta, earlier = scale * (a + t) ** (-1 / 3), scale * (a + t - 1) ** (-1 / 3)
-        v = _smvr_estimate(p, m, w, 1 if t == 1 else min(c * earlier**2, 1), batch, radius)
+        beta = 1 if t == 1 else min(c * earlier**2, 1)
+        v = _smvr_estimate(p, m, w, beta, batch, radius, rest.get("ball"))
         squares.append(v**2)
         share = max(rest.get("forgetting", 0.001), 1 / t)
         h = (1 - share) * h + share * v**2

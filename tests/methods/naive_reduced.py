@@ -142,18 +142,20 @@ def comp_svrg_2(p, step, batch=1, value_batch=6, jacobian_batch=6, epoch=None):
     return _svrg(p, step, epoch or ceil(p.n / batch), _vrsc_estimate, *sizes)
 
 
-def svr_admm(p, step, penalty=1.0, batch=1, value_batch=5, epoch=None):
-    xs, rho = p.x0, penalty
+def svr_admm(p, step, penalty=1.0, batch=1, value_batch=5, epoch=None, answer="last"):
+    xs, rho, mean, m = p.x0, penalty, p.x0, epoch or ceil(p.n / value_batch)
     while True:
         snapshot = p.forward(xs, inf)
-        x, u, iterates = xs, -chain(snapshot[1]), []
-        for _ in range(epoch or ceil(p.n / value_batch)):
+        x, u, iterates, sparse = xs, -chain(snapshot[1]), [], []
+        for _ in range(m):
             w = p.prox(x + u / rho, 1 / rho)
             v = _svrg_1_estimate(p, snapshot, x, value_batch, batch)
             x = (x / step + rho * w - u - v) / (1 / step + rho)
             u = u + rho * (x - w)
             iterates.append(x)
-            yield w
+            sparse.append(w)
+            mean = np.mean(sparse, axis=0) if len(sparse) == m else mean
+            yield w if answer == "last" else mean
         xs = np.mean(iterates, axis=0)
 
 
@@ -236,16 +238,21 @@ def _prox_sarah(p, eta, gammas):
             yield x
 
 
-def prox_sarah_cstp(p, step, epoch=None):
-    m, lipschitz, q = epoch or p.n, 1 / step, 2.02
-    s = sqrt((1 + 8 / q**2) * m)
+def prox_sarah_cstp(p, step, epoch=None, constants="code"):
+    m, lipschitz = epoch or p.n, 1 / step
+    q, omega = {"code": (2.02, 1 + 8 / 2.02**2), "journal": (4, 3 / 2)}[constants]
+    s = sqrt(omega * m)
     return _prox_sarah(p, 2 * s / (q * s + 1), [1 / (lipschitz * s)] * (m + 1))
 
 
-def prox_sarah_vstp(p, step, epoch=None):
+def prox_sarah_vstp(p, step, epoch=None, constants="code"):
     m, lipschitz = epoch or p.n, 1 / step
-    eta, gammas = 1 / (0.99 * lipschitz), np.zeros(m + 1)
-    gammas[m], w = 0.99, 1 + 2 * eta**2
+    eta, gammas, delta = 1 / (0.99 * lipschitz), np.full(m + 1, 0.99), 1
+    if constants == "journal":
+        eta = 0.5
+        delta = 2 / eta - 3
+        gammas[m] = delta / lipschitz
+    w = 1 + 2 * eta**2
     for t in range(m - 1, -1, -1):
-        gammas[t] = 1 / (lipschitz * (eta + w * lipschitz * gammas[t + 1 :].sum()))
+        gammas[t] = delta / (lipschitz * (eta + w * lipschitz * gammas[t + 1 :].sum()))
     return _prox_sarah(p, eta, gammas)

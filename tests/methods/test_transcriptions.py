@@ -28,6 +28,8 @@ AVERAGING = {"momentum": 0.7, "batch": 2}
 STORM = {"momentum": 0.4, "delay": 3.0, "radius": 1.0, "batch": 2}
 TABLES = {"momentum": 4.0, "n_max": 12.0, "radius": 1.0, "batch": 9}
 STRONG = {"case": "strongly_convex", **AVERAGING}
+SLOW = {"period": 2.5}
+BALL = {"ball": "varying", "radius": 0.5}
 
 # The shapes that a method is tried on, and the options that it is tried with beside its defaults.
 CASES = {
@@ -47,29 +49,35 @@ CASES = {
     "prox_spider": (ONE, [CAPPED]),
     "prox_svrg": (ONE, [CAPPED]),
     "prox_saga": (ONE, [CAPPED]),
-    "prox_sarah_cstp": (ONE, [{"epoch": 6}, {"epoch": 1, "step": 2.0}]),
-    "prox_sarah_vstp": (ONE, [{"epoch": 6}]),
+    "prox_sarah_cstp": (ONE, [{"epoch": 6, "constants": "journal"}, {"epoch": 1, "step": 2.0}]),
+    "prox_sarah_vstp": (ONE, [{"epoch": 6}, {"constants": "journal"}]),
     "vrsc_pg": (TWO, [{"batch": 2, "value_batch": 3, "jacobian_batch": 4, "epoch": 7}]),
     "plain_svrg": (ONE, [{"batch": 4}, {"epoch": 7}]),
     "comp_svrg_1": (TWO, [{"batch": 2, "value_batch": 3, "epoch": 7}]),
     "comp_svrg_2": (TWO, [{"batch": 2, "value_batch": 3, "jacobian_batch": 4, "epoch": 7}]),
-    "svr_admm": (TWO, [{"penalty": 3.0, "batch": 2, "value_batch": 3, "epoch": 7}]),
+    "svr_admm": (
+        TWO,
+        [{"penalty": 3.0, "batch": 2, "value_batch": 3, "epoch": 7}, {"answer": "mean"}],
+    ),
     "scgd": (TWO, [STRONG]),
-    "scgd_accelerated": (TWO, [STRONG]),
-    "asc_pg": (TWO, [STRONG, {"case": "linear"}, {"case": "linear_strongly_convex"}]),
-    "a_tscgd": (ANY, [STRONG]),
+    "scgd_accelerated": (TWO, [STRONG, SLOW]),
+    "asc_pg": (TWO, [STRONG, SLOW, {"case": "linear"}, {"case": "linear_strongly_convex"}]),
+    "a_tscgd": (ANY, [STRONG, SLOW]),
     "nasa": (TWO, [AVERAGING]),
     "nlasg": (ANY, [AVERAGING]),
     "scsc": (ANY, [AVERAGING]),
     "ssd": (ANY, [{"noise": 0.1, "convexity": 2.0, "batch": 2}]),
-    "smvr": (ANY, [STORM, {"smoothness": 0.5, "radius": 1.0}, {"smoothness": 2.0}]),
+    "smvr": (ANY, [STORM, BALL, {"smoothness": 0.5, "radius": 1.0}, {"smoothness": 2.0}]),
     "sgd": (ANY, [{"decay": 0.5, "batch": 2}]),
     "adam": (ANY, [{"decay": 0.5, "offset": 0.1, "forgetting": 0.3, **AVERAGING}]),
     "smvr_np": (ANY, [AVERAGING, {"shared": False}]),
     "smvr_fs": (ANY, [TABLES]),
-    "smvr_adagrad": (ANY, [{"offset": 0.1, **STORM}, {"smoothness": 2.0}]),
-    "smvr_adam": (ANY, [{"offset": 0.1, "forgetting": 0.3, **STORM}, {"smoothness": 2.0}]),
-    "smvr_amsgrad": (ANY, [{"offset": 0.1, "forgetting": 0.3, **STORM}, {"smoothness": 2.0}]),
+    "smvr_adagrad": (ANY, [{"offset": 0.1, **STORM}, {"smoothness": 2.0, **BALL}]),
+    "smvr_adam": (ANY, [{"offset": 0.1, "forgetting": 0.3, **STORM}, {"smoothness": 2.0, **BALL}]),
+    "smvr_amsgrad": (
+        ANY,
+        [{"offset": 0.1, "forgetting": 0.3, **STORM}, {"smoothness": 2.0, **BALL}],
+    ),
     "smvr_stagewise": (
         ANY,
         [

@@ -20,7 +20,8 @@ class Waves:
     def __init__(self, size, inputs, outputs, rng):
         self.size, self.inputs, self.outputs, self.drawn = size, inputs, outputs, []
         self.a, self.c = 0.6 * rng.normal(size=(2, size, outputs, inputs))
-        self.c = self.c + 0.6 * rng.normal(size=(outputs, inputs))
+        self.fixed = 0.6 * rng.normal(size=(outputs, inputs))
+        self.c = self.c + self.fixed
         self.b = rng.normal(size=(size, outputs))
 
     def value(self, y, batch):
@@ -32,6 +33,9 @@ class Waves:
         batch = self._indices(y, batch)
         slopes = np.cos(self.a[batch] @ y[:, None, :, None] + self.b[batch][..., None])
         return (slopes * self.a[batch] + self.c[batch]).mean(axis=1).reshape(len(y), -1)
+
+    def constant_block(self, runs):
+        return np.tile(self.fixed.ravel(), (runs, 1))
 
     def _indices(self, y, batch):
         return np.tile(np.arange(self.size), (len(y), 1)) if batch is None else batch

@@ -31,7 +31,7 @@ def test_reference_is_replaced_by_the_results_of_this_scale_alone(project):
     assert set(content(project.reference)) == {
         *(f"civr/{name}.{suffix}" for name in ("fig1", "fig1_time") for suffix in figure),
         *(f"civr/table1.{suffix}" for suffix in ("md", "tex", "csv", "caption.json")),
-        *("verdicts.json", "verdicts.md", "provenance/index.json", "provenance/jobs-1.json"),
+        *("verdicts.json", "verdicts.md", "provenance/index.json", "provenance/jobs-1.json.xz"),
     }
 
 
@@ -79,8 +79,8 @@ def test_hundreds_of_records_stay_small(project):
     project.figure("civr/fig2", runs, "x")
     publish(project.figures, project.reference)
     parts = content(project.reference / "provenance")
-    assert len(parts) > 2 and max(map(len, parts.values())) < 500_000
-    assert b"".join(parts.values()).count(b"nestopt/methods/civr.py") == 1
+    assert sum(map(len, parts.values())) < 100_000
+    assert parts["index.json"].count(b"nestopt/methods/civr.py") == 1
     assert audit(project.reference / "civr/fig2.png").ok
 
 

@@ -11,13 +11,20 @@ import numpy as np
 import pytest
 import yaml
 
+from nestopt.analysis.effects import tolerance
 from nestopt.analysis.rates import fit_sheet, rate_table
+from nestopt.core.budget import Budget
 from nestopt.errors import NestoptError
 from nestopt.experiments.rates import baselines
+from nestopt.experiments.rates.controls import memoryless
 from nestopt.experiments.rates.measure import measure
+from nestopt.experiments.rates.problems import instance
 from nestopt.methods.civr import Civr
 from nestopt.methods.constants import Constants
+from nestopt.methods.plain import Sgd
+from nestopt.methods.smvr import Smvr
 from nestopt.methods.theorems import Schedule
+from nestopt.solver import solve
 
 CONFIG = Path(__file__).parents[2] / "config"
 # The filled cells of each paper's table. SMVR and SMVR-NP share one, and have a claim each.
@@ -54,6 +61,8 @@ def test_each_published_bound_has_one_claim(name):
     judged = [claim["rule"]["row"] for claim in claims if claim["rule"]["experiment"] == name]
     assert judged == [row for row in experiment(name)["published"] if "control" not in row]
     assert len(judged) == CELLS[name]
+    for rule in (claim["rule"] for claim in claims if claim["rule"]["experiment"] == name):
+        assert rule["tolerance"] == pytest.approx(tolerance(toy(name)[1][rule["row"]]))
 
 
 def test_the_same_costs_with_a_crippled_step_give_a_worse_exponent(monkeypatch):
@@ -68,15 +77,38 @@ def test_the_same_costs_with_a_crippled_step_give_a_worse_exponent(monkeypatch):
 def test_smvrs_slow_rate_is_that_of_its_linearised_recursion():
     """Near the minimiser, the variance of the gradient is proportional to β μη / (β + μη)."""
     settings = experiment("smvr_table1")["measurements"]["rates"]["settings"]
-    (fit,) = measure(settings | {"rows": {"smvr": settings["rows"]["smvr"]}})["rows"]["smvr"][
-        "fits"
-    ]
+    alone = settings["rows"]["smvr"] | {"also": {}, "controls": []}
+    (fit,) = measure(settings | {"rows": {"smvr": alone}})["rows"]["smvr"]["fits"]
     steps = np.array(settings["rows"]["smvr"]["steps"])
     t = 20**1.5 + np.arange(steps[-1])
     pull, momentum = 0.145 * t ** (-1 / 3), 10 * t ** (-2 / 3)  # the Hessian is about 0.145 I
     norms = np.cumsum(np.sqrt(momentum * pull / (momentum + pull)))[steps - 1] / steps
     predicted = -1 / np.polyfit(np.log(steps), np.log(norms), 1)[0]
     assert fit["estimate"] == pytest.approx(predicted, rel=0.15)
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_every_row_of_a_paper_has_a_control(name):
+    published, rows = toy(name)
+    assert [row for row in published if not rows[row]["controls"] and "control" not in row] == []
+
+
+def test_the_control_pays_the_same_and_stays_at_its_noise():
+    noisy = {"problem": {"family": "log_wells"}, "steps": [512, 1024, 2048], "sizes": [256]}
+    row = measure({"rows": {"row": ROW | noisy | {"controls": ["memoryless"]}}})["rows"]["row"]
+    (fit,), ((control,),) = row["fits"], row["controls"].values()
+    assert control["points"]["x"] == fit["points"]["x"]
+    assert fit["high"] < 1.1 < control["low"]
+
+
+def test_without_its_memory_smvr_is_sgd():
+    problem, budget = instance("wells", levels=3).problem, Budget(steps=50)
+    ends = [
+        solve(problem, method, budget).x
+        for method in (memoryless(Smvr(0.1, delay=1e15)), Sgd(0.1), Smvr(0.1, delay=1e15))
+    ]
+    np.testing.assert_allclose(ends[0], ends[1])
+    assert not np.allclose(ends[2], ends[1])
 
 
 def test_a_measurement_repeats_exactly():

@@ -78,7 +78,11 @@ def whole(tmp_path_factory):
 def finished(tmp_path_factory):
     project = laid_out(tmp_path_factory.mktemp("finished"))
     config = project.folder / "config"
-    for path in [*config.glob("experiment/*"), *config.glob("claims/*")]:
+    for path in [
+        *config.glob("experiment/*"),
+        *config.glob("claims/*"),
+        *config.glob("readings/*"),
+    ]:
         path.unlink()
     (config / "experiment/mine.yaml").write_text(EXPERIMENT)
     (config / "claims/mine.yaml").write_text(CLAIMS)

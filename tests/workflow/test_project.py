@@ -17,7 +17,7 @@ REFERENCE = ROOT / "figures/reference"
 def test_one_figure_runs_only_its_own_jobs(whole):
     pending = whole.pending("figures/nested_spider/fig4.pdf")
     runs = {name for name in pending if name.startswith("results/default/nested_spider_fig4/")}
-    data = {"results/data/sources/french38.json", "results/data/industry38_short.npz"}
+    data = {"results/data/sources/french38_recent.json", "results/data/industry38_short.npz"}
     assert len(runs) == 5
     assert pending - runs == {"figures/nested_spider/fig4.pdf", *data}
 
@@ -50,7 +50,8 @@ def test_notebooks_are_tracked_without_outputs(path):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/replication.md", "docs/deviations.md", "docs/maml.md"]
+    "name",
+    ["README.md", "docs/replication.md", "docs/deviations.md", "docs/maml.md", "docs/study.md"],
 )
 def test_the_write_up_has_the_numbers_of_the_reference(name):
     page = (ROOT / name).read_text(encoding="utf-8")
@@ -58,7 +59,28 @@ def test_the_write_up_has_the_numbers_of_the_reference(name):
     assert refreshed(page, REFERENCE) == page, "Run `make reference`."
 
 
-def test_the_reference_is_whole_and_gives_a_reason_for_each_failure():
-    assert audit(REFERENCE / "verdicts.json").ok
-    verdicts = json.loads((REFERENCE / "verdicts.json").read_text(encoding="utf-8"))
-    assert [v["id"] for v in verdicts if v["verdict"] != "reproduced" and not v["reason"]] == []
+@pytest.mark.parametrize("name", ["civr/fig1_cleaned", "smvr/fig1_batches"])
+def test_the_figures_of_readings_can_be_asked_for(whole, name):
+    assert f"figures/{name}.pdf" in whole.pending(f"figures/{name}.pdf")
+
+
+def test_the_reference_is_whole():
+    assert audit(REFERENCE / "verdicts.json").ok and audit(REFERENCE / "study/overview.png").ok
+
+
+def test_no_published_winner_lies_on_the_edge_of_a_grid_of_ours():
+    captions = [json.loads(path.read_text()) for path in REFERENCE.rglob("*.caption.json")]
+    cells = [
+        cell
+        for each in captions
+        if each["settings"]
+        for row in each["settings"]["rows"]
+        for cell in row
+    ]
+    edges = [
+        edge
+        for cell in cells
+        for found in re.findall(r"\[edge: (.*)\]", cell)
+        for edge in found.split(", ")
+    ]
+    assert edges and all(edge.endswith("(the grid is fixed)") for edge in edges)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nestopt.analysis.claims import Check
-from nestopt.analysis.effects import Effect, fit_effects, tolerance
+from nestopt.analysis.effects import Effect, fit_effects
 from nestopt.analysis.intervals import interval
 from nestopt.analysis.results import Results
 from nestopt.errors import NestoptError, unknown
@@ -236,8 +236,7 @@ def matches(check: Check, experiments: Experiments) -> Iterator[Effect]:
 
 
 def rate(check: Check, experiments: Experiments) -> Iterator[Effect]:
-    row = experiments[check.experiment].row(check.row)
-    yield from fit_effects(row["fits"], tolerance(row, check.tolerance))
+    yield from fit_effects(experiments[check.experiment].row(check.row)["fits"], check.tolerance)
 
 
 KINDS = {

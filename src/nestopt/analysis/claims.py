@@ -34,7 +34,7 @@ class Check:
     to: str = ""
     decades: float = 1.0
     row: str = ""
-    tolerance: float | None = None  # default: the row's own
+    tolerance: float = 0.0
     cost: str | None = None  # default: the experiment's own axis
     variant: str = "main"
 

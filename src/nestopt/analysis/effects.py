@@ -99,9 +99,9 @@ def describe(effect: Mapping[str, Any]) -> str:
     return f"{effect['what']}: {amount} ({interval}; needs {needs})"
 
 
-def tolerance(row: Row, given: float | None = None) -> float:
-    """By default a tenth of the row's least bound, and at least 0.1."""
-    return max(0.1, min(fit["bound"] for fit in row["fits"]) / 10) if given is None else given
+def tolerance(row: Row) -> float:
+    """What the tables allow: a tenth of the row's least bound, and at least 0.1."""
+    return max(0.1, min(fit["bound"] for fit in row["fits"]) / 10)
 
 
 def fit_effects(fits: Sequence[Row], allowed: float) -> list[Effect]:

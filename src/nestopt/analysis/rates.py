@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
+from nestopt.analysis.effects import bound_outcome, tolerance
 from nestopt.analysis.figure import Sheet
-from nestopt.analysis.style import BLACK, BLUE, DASHED, RED, SOLID, Style
+from nestopt.analysis.style import BLACK, BLUE, DASHED, GREY, ORANGE, RED, SOLID, Style
 from nestopt.analysis.tables import Table, latex_text
 from nestopt.errors import NestoptError
 
@@ -27,25 +28,27 @@ RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MEASURED = Style("Measured", BLUE, SOLID, "o")
 FITTED = Style("Fit", BLACK, SOLID, "")
 BOUND = Style("Published bound", RED, DASHED, "")
+CONTROLS = Style("Control", GREY, SOLID, "x"), Style("Control", ORANGE, SOLID, "+")
 
 
 class RateTable(Table):
-    """In LaTeX, a row's first two and last two cells make a heading, so that it fits a page."""
+    """In LaTeX, a row's first two and last three cells make a heading, so that it fits a page."""
 
     def latex(self) -> str:
         """A `tabular*` that needs the booktabs package."""
-        width = len(self.header) - 4
+        width = len(self.header) - 5
         lines = [r"\footnotesize\setlength{\tabcolsep}{2pt}"]
-        columns = rf"@{{\extracolsep{{\fill}}}}{'l' * (width - 3)}rrr@{{}}"
+        columns = rf"@{{\extracolsep{{\fill}}}}{'l' * (width - 4)}rrrr@{{}}"
         lines += [rf"\begin{{tabular*}}{{\linewidth}}{{{columns}}}", r"\toprule"]
-        lines += [_latex_line(self.header[2:-2]), r"\midrule"]
-        for about, fits in groupby(self.rows, lambda row: (*row[:2], *row[-2:])):
-            method, case, problem, schedule = map(_typeset, about)
-            heading = rf"\textbf{{{method}}}, {case}. {{\scriptsize {schedule}. On {problem}.}}"
+        lines += [_latex_line(self.header[2:-3]), r"\midrule"]
+        for about, fits in groupby(self.rows, lambda row: (*row[:2], *row[-3:])):
+            method, case, outcome, problem, schedule = map(_typeset, about)
+            heading = rf"\textbf{{{method}}}, {case}: {outcome}. "
+            heading += rf"{{\scriptsize {schedule}. On {problem}.}}"
             lines.append(rf"\multicolumn{{{width}}}{{@{{}}p{{\linewidth}}@{{}}}}{{{heading}}} \\")
             for k, fit in enumerate(fits):
-                repeated = (width - 4) * (k > 0)
-                lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -2])))
+                repeated = (width - 5) * (k > 0)
+                lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -3])))
             lines.append(r"\addlinespace[3pt]")
         return "\n".join([*lines[:-1], r"\bottomrule", r"\end{tabular*}"]) + "\n"
 
@@ -60,12 +63,21 @@ def rate_table(published: Rows, rows: Rows) -> Table:
     for name, paper in published.items():
         row = rows[name]
         start = [paper["method"], paper["case"], paper["bound"], *[paper.get("batch")] * batches]
-        end = [_problem(row), _notes(paper, row)]
+        outcome = bound_outcome(row, tolerance(row))[1] if row.get("controls") else "no control"
+        end = [outcome, _problem(row), _notes(paper, row)]
         for fit in row["fits"]:
             estimate, low, high = (f"{fit[key]:#.3g}" for key in ("estimate", "low", "high"))
             numbers = [f"{fit['bound']:.3g}", estimate, f"{low} to {high}"]
+            numbers.append("; ".join(f"{c['estimate']:#.3g}" for c in _controls(row, fit).values()))
             lines.append([*start, row["quantity"], fit["name"], *numbers, *end])
-    return RateTable([*header, "Measured", "95% interval", "Problem", "Schedule"], lines)
+    header += ["Measured", "95% interval", "Controls", "Outcome", "Problem", "Schedule"]
+    return RateTable(header, lines)
+
+
+def _controls(row: Mapping[str, Any], fit: Mapping[str, Any]) -> dict[str, Any]:
+    """The same fit of each control that has it."""
+    controls = row.get("controls", {}).items()
+    return {name: each for name, fits in controls for each in fits if each["name"] == fit["name"]}
 
 
 def fit_sheet(published: Rows, rows: Rows) -> Sheet:
@@ -79,12 +91,18 @@ def fit_sheet(published: Rows, rows: Rows) -> Sheet:
     return sheet
 
 
-def lemma_sheet(fits: Sequence[Mapping[str, Any]]) -> Sheet:
+def lemma_sheet(
+    fits: Sequence[Mapping[str, Any]], controls: Mapping[str, Any] | None = None
+) -> Sheet:
     """The estimator's mean squared error under its bound, for each number of levels."""
     sheet = Sheet(1, len(fits), inches=(3.2, 2.4))
     for axes, fit in zip(sheet.axes.flat, fits, strict=True):
         panel, limits = f"{fit['levels']} levels", np.array(fit["limits"])
         x = _draw_points(sheet, axes, panel, fit)[0]
+        for name, control in _controls({"controls": controls or {}}, fit).items():
+            _draw_points(
+                sheet, axes, panel, control, CONTROLS[0]._replace(label=f"Control: {name}")
+            )
         bound = BOUND._replace(label="Bound of Lemma 4.3")
         sheet.draw(axes, panel, "bound", bound, x, limits, limits, limits, drawstyle="steps-mid")
         title = f"{panel}: at most {fit['estimate']:.2g} of the bound"
@@ -114,6 +132,8 @@ def _problem(row: Mapping[str, Any]) -> str:
 
 def _notes(paper: Mapping[str, Any], row: Mapping[str, Any]) -> str:
     notes = [paper["note"]]
+    if row.get("controls"):
+        notes.append(f"controls: {' and '.join(f'({name})' for name in row['controls'])}")
     notes += ["some iterates left the ball of the constants"] * (row["reach"] > 1)
     notes += [f"{row['diverged']} runs diverged"] * (row["diverged"] > 0)
     return "; ".join(notes)
@@ -133,6 +153,8 @@ def _draw_fit(
     bound = mean[0] * _power_law(kind, x, fit["bound"])
     sheet.draw(axes, panel, "fit", FITTED, x, fitted, fitted, fitted, linewidth=0.7)
     sheet.draw(axes, panel, "bound", BOUND, x, bound, bound, bound)
+    for (name, control), look in zip(_controls(row, fit).items(), CONTROLS, strict=False):
+        _draw_points(sheet, axes, panel, control, look._replace(label=f"Control: {name}"))
 
     cost = row["unit"] + (" per e-fold" if row["linear"] else "\nto a common ε")
     xlabel, ylabel = {
@@ -173,12 +195,14 @@ def _log_ticks(axis: Axis) -> None:
 
 
 def _draw_points(
-    sheet: Sheet, axes: Axes, panel: str, fit: Mapping[str, Any]
+    sheet: Sheet, axes: Axes, panel: str, fit: Mapping[str, Any], style: Style = MEASURED
 ) -> tuple[np.ndarray, np.ndarray]:
     x, mean, low, high = (
         np.array(fit["points"][key], float) for key in ("x", "mean", "low", "high")
     )
-    sheet.draw(axes, panel, "measured", MEASURED, x, mean, low, high, markevery=1, linestyle="none")
+    sheet.draw(
+        axes, panel, style.label.lower(), style, x, mean, low, high, markevery=1, linestyle="none"
+    )
     return x, mean
 
 

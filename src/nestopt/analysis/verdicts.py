@@ -33,7 +33,7 @@ def judge(claim: Claim, experiments: Experiments) -> Verdict:
     theory, reason, bound = claim.rule[0].kind == "rate", "", {}
     if theory and real:
         row = experiments[claim.rule[0].experiment].row(claim.rule[0].row)
-        allowed = fx.tolerance(row, claim.rule[0].tolerance)
+        allowed = claim.rule[0].tolerance
         if len(claim.rule) == 1:
             verdict, label = fx.bound_outcome(row, allowed)
         reason, bound = (

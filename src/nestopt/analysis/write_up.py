@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from pathlib import Path
 
+from nestopt.analysis import standings
 from nestopt.analysis import verdicts as judged
 from nestopt.analysis.claims import PAPERS
 from nestopt.analysis.style import style
@@ -14,36 +15,68 @@ from nestopt.passages import replaced
 
 def refreshed(page: str, reference: Path) -> str:
     """The page, with each passage between its two marks written anew."""
-    verdicts = read_json(reference / "verdicts.json")
-    groups = judged.grouped(verdicts)
-    passages = {
-        "count": "".join(
-            f"- {name}, {len(group)} claims: {judged.count(group)}.\n"
-            for name, group in groups.items()
-        ),
-        "deviations": _deviations(reference),
-        "maml": _accuracies(reference / "smvr/fig4.csv"),
-        "bounds": _claims(
-            [v for v in verdicts if v["theory"] and v["verdict"] != judged.REPRODUCED]
-        ),
-    }
-    for paper in PAPERS:
-        passages[paper] = _claims([v for v in verdicts if v["paper"] == paper and not v["theory"]])
+    passages: dict[str, str] = {}
+    if (reference / "verdicts.json").is_file():
+        verdicts = read_json(reference / "verdicts.json")
+        bounds = [verdict for verdict in verdicts if verdict["theory"]]
+        passages |= {
+            "count": "".join(
+                f"- {name}, {len(group)} claims. {judged.count(group).capitalize()}.\n"
+                for name, group in judged.grouped(verdicts).items()
+            ),
+            "bound_count": f"{len(bounds)} bounds. {judged.count(bounds).capitalize()}.\n",
+            "bounds": _bounds(bounds),
+            "deviations": _deviations(reference),
+            "maml": _accuracies(reference / "smvr/fig4.csv"),
+        }
+    if (reference / "study/verdicts.json").is_file():
+        claims = [
+            each for each in read_json(reference / "study/verdicts.json") if not each["theory"]
+        ]
+        passages["standings"] = (
+            f"**{len(claims)} experimental claims: {standings.count(claims)}.**\n"
+        )
+        passages["settings"] = _settings(claims)
+        passages |= {p: _claims([each for each in claims if each["paper"] == p]) for p in PAPERS}
     return replaced(page, passages)
 
 
-def _claims(verdicts: list[judged.Verdict]) -> str:
+def _claims(claims: list[judged.Verdict]) -> str:
     paragraphs = []
-    for each in verdicts:
-        details = {
-            "Evidence": each["evidence"],
-            "Judged again by": judged.alternatives_text(each),
-            "Likely reason": each["reason"],
-        }
-        lines = [f"**{each['id']}: {judged.flagged(each)}.** {markdown_text(each['claim'])}\n"]
-        lines += [f"- {name}: {markdown_text(text)}" for name, text in details.items() if text]
-        paragraphs.append("\n".join(lines) + "\n")
+    for each in claims:
+        picture = f" [Every reading](../figures/reference/study/claims/{each['id']}.png)."
+        paragraphs.append(
+            f"**{each['id']}: {each['standing']}.** {markdown_text(each['claim'])}\n\n"
+            f"Main reading: {judged.flagged(each)}. {markdown_text(each['explanation'])}"
+            f"{picture * bool(each['readings'])}\n"
+        )
     return "\n".join(paragraphs)
+
+
+def _bounds(bounds: list[judged.Verdict]) -> str:
+    ids = defaultdict[str, list[str]](list)
+    for each in bounds:
+        ids[judged.label(each)].append(each["id"])
+    rows = [[label.capitalize(), ", ".join(names)] for label, names in sorted(ids.items())]
+    missed = [
+        f"- **{each['id']}.** {markdown_text(each['claim'])} {markdown_text(each['evidence'])}\n"
+        for each in bounds
+        if each["effect"] and each["effect"]["outcome"] != "holds"
+    ]
+    return "\n".join([Table(["Outcome", "Rows"], rows).markdown(), "".join(missed)])
+
+
+def _settings(claims: list[judged.Verdict]) -> str:
+    users = defaultdict[tuple[str, ...], list[str]](list)
+    for each in claims:
+        for name, setting in each["settings"].items():
+            users[name, setting["main"], "; ".join(setting["others"]), setting["evidence"]] += [
+                each["id"]
+            ]
+    rows = [[*setting, ", ".join(ids)] for setting, ids in users.items()]
+    return Table(
+        ["Setting", "Main", "Also run", "Evidence for the main value", "Claims"], rows
+    ).markdown()
 
 
 def _accuracies(numbers: Path) -> str:

@@ -167,7 +167,10 @@ class _Planner:
         config = {**self._placed(top), "experiments": self.main, "fresh": fresh}
         config |= {"readings": readings, "skipped": list(self.options.skip)}
         config["settings"] = {
-            name: {key: {"main": s.main, "evidence": s.evidence} for key, s in settings.items()}
+            name: {
+                key: {"main": s.main, "others": list(s.values), "evidence": s.evidence}
+                for key, s in settings.items()
+            }
             for name, settings in self.readings.settings.items()
         }
         inputs = [*_files("claims"), *_inputs(self.main), *_inputs(fresh)]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from nestopt.analysis.write_up import refreshed
 from nestopt.errors import NestoptError
+from nestopt.experiments.plan import STUDY
 from nestopt.files import write_text
 from nestopt.provenance.publish import publish
 
@@ -12,15 +13,16 @@ REFERENCE = Path("figures/reference")
 
 
 def main(figures: str) -> None:
+    destination = REFERENCE / STUDY if Path(figures).name == STUDY else REFERENCE
     try:
-        publish(Path(figures), REFERENCE)
+        publish(Path(figures), destination)
     except (NestoptError, OSError) as error:
         sys.exit(f"nestopt: {error}")
     for page in [*Path().glob("README.md"), *Path("docs").glob("*.md")]:
         text = page.read_text(encoding="utf-8")
         if (current := refreshed(text, REFERENCE)) != text:
             write_text(page, current)
-    print(f"Published {figures}/ as {REFERENCE}/.", file=sys.stderr)
+    print(f"Published {figures}/ as {destination}/.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -252,9 +252,9 @@ def smvr_theorem_1(c: Constants, factor: float = 10.0) -> Schedule:
     return Schedule(Smvr(step, momentum, delay, radius=_radius(c)))
 
 
-def smvr_theorem_2(c: Constants) -> Schedule:
+def smvr_theorem_2(c: Constants, shared: bool = True) -> Schedule:
     """SMVR-NP, which needs no constant and takes T from the budget."""
-    return Schedule(SmvrNp())
+    return Schedule(SmvrNp(shared=shared))
 
 
 def smvr_lemma_1(

@@ -5,6 +5,7 @@ can be checked in a fresh clone.
 """
 
 import hashlib
+import lzma
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from nestopt.provenance.run import Run
 from nestopt.provenance.sealed import DamagedError, read_sealed, seal
 
 INDEX = "provenance/index.json"
-_PART_BYTES = 400_000
+_PART_BYTES = 5_000_000  # before compression
 
 
 def write_bundle(folder: Path, records: dict[str, Record], figures: str, files: list[str]) -> None:
@@ -35,22 +36,23 @@ def write_bundle(folder: Path, records: dict[str, Record], figures: str, files: 
         }
     parts = {}
     for number, part in enumerate(_split(packed), start=1):
-        name = f"provenance/jobs-{number}.json"
-        write_text(folder / name, seal({"records": part}))
+        name = f"provenance/jobs-{number}.json.xz"
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(lzma.compress(seal({"records": part}).encode()))
         parts[name] = sha256(folder / name)
     index = {"figures": figures, "files": files, "parts": parts}
     write_text(folder / INDEX, seal(index | {"sources": [*sources], "environments": environments}))
 
 
 class PublishedRun(Run):
-    """A run as `publish` left it in `folder`, which is taken to be ROOT/figures/reference."""
+    """A run as `publish` left it in `folder`, which is in ROOT/figures/reference."""
 
     published = True
 
     def __init__(self, folder: Path) -> None:
         self.folder = absolute(folder)
         index = read_sealed(self._existing(INDEX))
-        super().__init__(self.folder.parent.parent, index["figures"])
+        super().__init__(self.folder.parents[index["figures"].count("/") + 1], index["figures"])
         self._copies = {f"{self.figures}/{file}": self.folder / file for file in index["files"]}
         for name, expected in index["parts"].items():
             part = self._existing(name)

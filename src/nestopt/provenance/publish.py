@@ -18,7 +18,8 @@ _PUBLISHED = (".png", ".csv", ".md", ".tex", ".caption.json", "/verdicts.json")
 def publish(figures: Path, destination: Path) -> None:
     """Replace `destination` with the run in `figures`: its results, and all records behind them.
 
-    The run must be finished, at the default scale, on real data, and pass its audit.
+    The run must be finished, at the default scale, on real data, and pass its audit. A reference
+    within `destination`, as the study's is, stays.
     """
     run = open_run(figures)
     made = {job: _published_outputs(run, job) for job in run.figure_jobs()}
@@ -36,6 +37,8 @@ def publish(figures: Path, destination: Path) -> None:
             shutil.copyfile(run.locate(name), folder / file)
         write_bundle(folder, records, run.figures, files)
         _require_small(folder)
+        for inner in absolute(destination).glob(f"*/{INDEX}"):
+            shutil.copytree(inner.parents[1], folder / inner.parents[1].name)
 
 
 def _published_outputs(run: Run, job: str) -> list[str]:
@@ -44,6 +47,8 @@ def _published_outputs(run: Run, job: str) -> list[str]:
 
 
 def _require_default_scale(records: dict[str, Record]) -> None:
+    if any("variant" in record["config"] for record in records.values()):
+        raise NestoptError("A variant is not published. Run the workflow without `variant=`.")
     scales = (record["config"].get("scale") for record in records.values())
     names = {scale.get("name") if isinstance(scale, dict) else scale for scale in scales} - {None}
     if names != {"default"}:
@@ -70,9 +75,11 @@ def _require_real_data(records: dict[str, Record]) -> None:
 
 def _require_records(run: Run, names: list[str], destination: Path) -> None:
     """A result that has lost its record must not drop out of the reference unnoticed."""
+    others = {job for job, folder in run.folders().items() if folder != run.figures}
+    theirs = {output["path"] for job in others for output in run.record(job)["outputs"]}
     for path in own_files(run.root / run.figures, "*"):
         name = name_in(run.root, path)
-        is_result = name.endswith((".csv", "/verdicts.json"))
+        is_result = name.endswith((".csv", "/verdicts.json")) and name not in theirs
         if is_result and name not in names and not path.is_relative_to(destination):
             raise NestoptError(f"{name} has no provenance record. Remove it, or make it again.")
 

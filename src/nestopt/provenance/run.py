@@ -7,7 +7,12 @@ from nestopt.errors import NestoptError
 from nestopt.files import sha256
 from nestopt.provenance.record import PATTERN, Record, absolute, name_in, read_record, root_of
 
-OTHER_RUNS = ("reference", "smoke", "full")  # folders that figures/ holds beside its own run
+OTHER_RUNS = (
+    "reference",
+    "smoke",
+    "full",
+    "study",
+)  # folders that figures/ holds beside its own run
 
 
 class Run:
@@ -54,8 +59,14 @@ class Run:
         return dict(sorted(found.items()))
 
     def figure_jobs(self) -> list[str]:
-        """The names of the records in the run's folder of figures."""
-        return [name_in(self.root, path) for path in own_files(self.root / self.figures, PATTERN)]
+        """The names of the records in the run's folder of figures, but not a variant's in it."""
+        return [name for name, folder in self.folders().items() if folder == self.figures]
+
+    def folders(self) -> dict[str, str]:
+        """For each record under the run's folder, the folder of the run that it belongs to."""
+        paths = own_files(self.root / self.figures, PATTERN)
+        names = [name_in(self.root, path) for path in paths]
+        return {name: self.record(name)["config"].get("folder", self.figures) for name in names}
 
 
 def parents(record: Record) -> list[str]:

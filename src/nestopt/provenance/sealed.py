@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import lzma
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ def seal(content: dict[str, Any]) -> str:
 
 
 def read_sealed(path: Path) -> dict[str, Any]:
-    stored = path.read_bytes()
+    stored = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
     split = len(_head(b""))
     if stored[:split] != _head(stored[split:]).encode():
         raise DamagedError(path)

@@ -13,6 +13,7 @@ from nestopt.core.method import Estimator, Method, Recipe, State, Steps, Update
 from nestopt.core.oracle import Oracle
 from nestopt.core.problem import Problem
 from nestopt.core.sampling import seed_from
+from nestopt.experiments.rates import controls
 from nestopt.experiments.rates.fits import Fit, means
 from nestopt.experiments.rates.problems import instance
 from nestopt.methods.npag import NestedSpider
@@ -42,11 +43,14 @@ class Watched(NestedSpider):
 
 def measure(settings: dict[str, Any]) -> dict[str, Any]:
     """For each of the `cases`, the worst mean squared error over its bound, in `runs` runs."""
-    cases = [_case(runs=settings["runs"], **case) for case in settings["cases"].values()]
-    return {"rows": {"lemma": {"fits": cases}}}
+    cases = [partial(_case, runs=settings["runs"], **case) for case in settings["cases"].values()]
+    against = {controls.NAMES["memoryless"]: [case(control=True) for case in cases]}
+    return {"rows": {"lemma": {"fits": [case() for case in cases], "controls": against}}}
 
 
-def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, Any]:
+def _case(
+    levels: int, first_epoch: int, epochs: int, runs: int, control: bool = False
+) -> dict[str, Any]:
     """Theorem 4.4's schedule, with the θ that gives the first epoch this length."""
     wells = instance("wells", levels=levels)
     c = wells.constants
@@ -56,7 +60,7 @@ def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, An
     bounds = np.repeat((precision / epoch) ** 2, first_epoch * epoch)
     # One run at a time, since the batches reach 10⁵.
     seeds = [seed_from("rates", "lemma", levels, run) for run in range(runs)]
-    each = [squared_errors(wells.problem, method, len(bounds), seed) for seed in seeds]
+    each = [squared_errors(wells.problem, method, len(bounds), seed, control) for seed in seeds]
     errors = means(np.array(each))
     fit = Fit((errors / bounds).max(axis=1), np.arange(len(bounds)), errors)
     name = f"worst mean squared error over its bound, {levels} levels"
@@ -69,9 +73,12 @@ def _case(levels: int, first_epoch: int, epochs: int, runs: int) -> dict[str, An
     }
 
 
-def squared_errors(problem: Problem, method: Method, steps: int, seed: int) -> np.ndarray:
+def squared_errors(
+    problem: Problem, method: Method, steps: int, seed: int, control: bool = False
+) -> np.ndarray:
     """‖v - ∇F(x)‖² at each step of one run of Nested-SPIDER."""
     errors: list[np.ndarray] = []
-    watched = Watched(**vars(method), note=errors.append)
+    kind = type(controls.memoryless(method) if control else method)
+    watched = type("Watched", (Watched, kind), {})(**vars(method), note=errors.append)
     solve(problem, watched, Budget(steps=steps), seed=[seed], records=1, engine="array")
     return np.concatenate(errors)

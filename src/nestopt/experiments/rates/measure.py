@@ -1,19 +1,22 @@
 """Measures the rows of a complexity table. `docs/complexity.md` describes the method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from nestopt.core.method import Method
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
-from nestopt.experiments.rates import baselines, fits
+from nestopt.experiments.rates import baselines, controls, fits
 from nestopt.experiments.rates.observe import QUANTITIES, Observed, Window, observe
 from nestopt.experiments.rates.problems import Instance, instance
 from nestopt.methods import theorems
 from nestopt.methods.theorems import Schedule, named_schedule
+
+Change = Callable[[Method], Method]
 
 GRIDS = ("steps", "horizons", "precisions", "periods")
 FIT_NAMES = {
@@ -43,6 +46,8 @@ class Study:
         per_stage: Divide the cost by the number of stages, which is the bound's log(1/ε).
         unit: Count `samples` or oracle `calls`.
         records: The iterates graded in each stage. Those between them are interpolated.
+        also: Changes to the problem that make a second one. The row has to hold on both.
+        controls: Keys of `controls.NAMES`. Each is put to the row's own test.
     """
 
     problem: dict[str, Any]
@@ -61,6 +66,8 @@ class Study:
     unit: str = "samples"
     runs: int = 32
     records: int = 128
+    also: dict[str, Any] = field(default_factory=dict)
+    controls: Sequence[str] = ()
 
     @classmethod
     def of(cls, row: str, settings: dict[str, Any]) -> "Study":
@@ -69,6 +76,9 @@ class Study:
         _require("quantity", [study.quantity], QUANTITIES)
         _require("output", [study.output], ["last", "random"])
         _require("unit", [study.unit], ["samples", "calls"])
+        _require("control", study.controls, controls.NAMES)
+        if "sgd" in study.controls and study.periods:
+            raise NestoptError(f"Row {row} has a linear rate, which SGD has not. Leave sgd out.")
         if sum(bool(getattr(study, grid)) for grid in GRIDS) != 1:
             raise NestoptError(f"Row {row} needs one grid. Give one of: {', '.join(GRIDS)}.")
         possible = ["contraction" if study.periods else "precision"]
@@ -104,26 +114,26 @@ def measure(settings: dict[str, Any]) -> dict[str, Any]:
 def _row(row: str, study: Study) -> dict[str, Any]:
     seeds = [seed_from("rates", row, run) for run in range(study.runs)]
     size = study.sizes[(len(study.sizes) - 1) // 2] if study.sizes else None
-    made = partial(instance, **study.problem)
-    varied = {
-        "size": [made(size=each) for each in study.sizes],
-        "condition": [made(size=size, curvature=each) for each in study.curvatures],
-    }
-    main = made(size=size)
-    distinct = {id(each): each for each in [main, *varied["size"], *varied["condition"]]}
-    curves = {key: _curve(study, each, seeds) for key, each in distinct.items()}
-
-    found = []
-    for kind, bound in study.bounds.items():
-        if kind in varied:
-            costs = fits.cost_per_e_fold if study.periods else fits.cost_at_common_precision
-            x = study.sizes if kind == "size" else [i.constants.condition for i in varied[kind]]
-            fit = fits.growth_exponent(x, costs([curves[id(each)] for each in varied[kind]]))
-        else:
-            fit = (fits.contraction if study.periods else fits.precision_exponent)(curves[id(main)])
-        found.append({"kind": kind, "name": FIT_NAMES[kind], "bound": bound, **fit.summary()})
+    found: list[dict[str, Any]] = []
+    curves: list[Observed] = []
+    against: dict[str, list[Any]] = {controls.NAMES[name]: [] for name in study.controls}
+    for changes in [{}, *[study.also] * bool(study.also)]:
+        each = replace(study, problem=study.problem | changes)
+        suffix = f" ({' '.join(changes)})" * bool(changes)
+        own, observed = _fits(each, size, seeds, suffix, lambda method: method)
+        found, curves = found + own, curves + observed
+        if "memoryless" in study.controls:
+            weaker, _ = _fits(each, size, seeds, suffix, controls.memoryless)
+            against[controls.NAMES["memoryless"]] += weaker
+        if "sgd" in study.controls:
+            how = {key: getattr(study, key) for key in ("quantity", "unit", "records")}
+            problem = instance(size=size, **each.problem)
+            sgd = controls.tuned_sgd(problem, observed[0].cost, study.output, seeds, **how)
+            fit = _summary(study, "precision", suffix, fits.precision_exponent(sgd))
+            against[controls.NAMES["sgd"]].append(fit)
     return {
         "fits": found,
+        "controls": against,
         "quantity": QUANTITIES[study.quantity],
         "output": study.output,
         "unit": study.unit + " per stage" * study.per_stage,
@@ -132,22 +142,48 @@ def _row(row: str, study: Study) -> dict[str, Any]:
         "size": size,
         "sizes": list(study.sizes),
         "runs": study.runs,
-        "reach": max(curve.reach for curve in curves.values()),
-        "diverged": sum(curve.diverged for curve in curves.values()),
+        "reach": max(curve.reach for curve in curves),
+        "diverged": sum(curve.diverged for curve in curves),
     }
 
 
-def _curve(study: Study, problem: Instance, seeds: list[int]) -> Observed:
+def _fits(
+    study: Study, size: int | None, seeds: list[int], suffix: str, changed: Change
+) -> tuple[list[dict[str, Any]], list[Observed]]:
+    """A summary of each fit, and the curves behind them, that of the main problem first."""
+    made = partial(instance, **study.problem)
+    varied = {
+        "size": [made(size=each) for each in study.sizes],
+        "condition": [made(size=size, curvature=each) for each in study.curvatures],
+    }
+    main = made(size=size)
+    distinct = {id(each): each for each in [main, *varied["size"], *varied["condition"]]}
+    curves = {key: _curve(study, each, seeds, changed) for key, each in distinct.items()}
+
+    found = []
+    for kind in study.bounds:
+        if kind in varied:
+            costs = fits.cost_per_e_fold if study.periods else fits.cost_at_common_precision
+            x = study.sizes if kind == "size" else [i.constants.condition for i in varied[kind]]
+            fit = fits.growth_exponent(x, costs([curves[id(each)] for each in varied[kind]]))
+        else:
+            fit = (fits.contraction if study.periods else fits.precision_exponent)(curves[id(main)])
+        found.append(_summary(study, kind, suffix, fit))
+    return found, list(curves.values())
+
+
+def _summary(study: Study, kind: str, suffix: str, fit: fits.Fit) -> dict[str, Any]:
+    name = FIT_NAMES[kind] + suffix
+    return {"kind": kind, "name": name, "bound": study.bounds[kind], **fit.summary()}
+
+
+def _curve(study: Study, problem: Instance, seeds: list[int], changed: Change) -> Observed:
     known = vars(baselines) | vars(theorems)
     schedule = partial(named_schedule, known, study.schedule, problem.constants, **study.options)
-    read = partial(
-        observe,
-        problem,
-        quantity=study.quantity,
-        unit=study.unit,
-        seeds=seeds,
-        records=study.records,
-    )
+    how = {key: getattr(study, key) for key in ("quantity", "unit", "records")}
+
+    def read(method: Method, windows: list[Window]) -> Observed:
+        return observe(problem, changed(method), windows, seeds=seeds, **how)
 
     def output(first: int, last: int) -> Window:
         return first if study.output == "random" else last, last

@@ -42,20 +42,24 @@ class Instance:
 
 
 def bowl(
-    levels: int = 2, curvature: float = 1.0, l1: float = 0.0, linear: bool = False
+    levels: int = 2,
+    curvature: float = 1.0,
+    l1: float = 0.0,
+    linear: bool = False,
+    biased: bool = False,
 ) -> Instance:
     """Strongly convex in two variables, of which the first has this share of the curvature."""
-    return _quadratic(np.array([curvature, 1.0]), levels, l1, linear)
+    return _quadratic(np.array([curvature, 1.0]), levels, l1, linear, biased)
 
 
-def trough(levels: int = 3) -> Instance:
+def trough(levels: int = 3, biased: bool = False) -> Instance:
     """Convex, with curvatures 1, 1/4, …, 1/1024 and 0: gradient descent's gap falls as 1/t."""
-    return _quadratic(np.append(0.25 ** np.arange(6), 0.0), levels, 0.0, False)
+    return _quadratic(np.append(0.25 ** np.arange(6), 0.0), levels, 0.0, False, biased)
 
 
-def wells(levels: int = 2, l1: float = 0.0, linear: bool = False) -> Instance:
+def wells(levels: int = 2, l1: float = 0.0, linear: bool = False, biased: bool = False) -> Instance:
     """Not convex. Unless `linear`, every value and derivative of a link is bounded everywhere."""
-    inner = _inner_levels(np.ones(2), levels, Identity() if linear else Well(0.5))
+    inner = _inner_levels(np.ones(2), levels, Identity() if linear else Well(0.5), biased)
     rows = SIGNS[:, :3] * [1.0, 1.0, 0.5] / math.sqrt(2)
     targets = rows[:, :2] @ WELL_CENTRE + 0.2 * SIGNS[:, 3]
     return _normalised(inner, lambda weight: Ridge(rows, Well(weight), targets), WELL_CENTRE, l1)
@@ -112,11 +116,13 @@ def _resized(level: Level, size: int | None) -> Level:
     return Ridge(level.rows.matrix[order], level.link, level.targets[order], level.carry)
 
 
-def _quadratic(spectrum: np.ndarray, levels: int, l1: float, linear: bool) -> Instance:
+def _quadratic(
+    spectrum: np.ndarray, levels: int, l1: float, linear: bool, biased: bool
+) -> Instance:
     """F is a multiple of Σ λ_k (x_k - z_k)² + u(x)² + 1/4, where u is linear, or convex and ≥ 0."""
     d, scales = len(spectrum), np.sqrt(spectrum)
     centre = 0.5 * (spectrum > 0) / math.sqrt(np.count_nonzero(spectrum))
-    inner = _inner_levels(spectrum, levels, Identity() if linear else Hinge(0.5))
+    inner = _inner_levels(spectrum, levels, Identity() if linear else Hinge(0.5), biased)
     rows = SIGNS[:, : d + 1] * np.append(scales, 1.0)
     targets = rows[:, :d] @ centre + 0.5 * SIGNS[:, d + 1]
     built = _normalised(inner, lambda weight: Ridge(rows, Residual(weight), targets), centre, l1)
@@ -124,14 +130,20 @@ def _quadratic(spectrum: np.ndarray, levels: int, l1: float, linear: bool) -> In
     return _with(built, 2 * weight * float(spectrum.min()))
 
 
-def _inner_levels(scales: np.ndarray, levels: int, link: Link) -> list[Ridge]:
-    """Levels that pass x on, with one more output u. Their rows are positive, so u is monotone."""
-    inner = []
+def _inner_levels(scales: np.ndarray, levels: int, link: Link, biased: bool) -> list[Ridge]:
+    """Levels that pass x on, with one more output u. Their rows are positive, so u is monotone.
+
+    If `biased`, u is linear and its rows cancel in pairs. It is then pure noise, which does not
+    vanish at the optimum, so a method that takes a sample for the mean ends elsewhere.
+    """
+    inner, link = [], Identity() if biased else link
     for depth in range(levels - 1):
         random = np.random.default_rng(seed_from("rates", "level", depth))
         rows = np.abs(random.normal(size=(DISTINCT, len(scales) + (depth > 0))))
         rows /= np.linalg.norm(rows, axis=1, keepdims=True)
         rows[:, : len(scales)] *= scales
+        if biased:
+            rows[1::2] = -rows[::2]
         inner.append(Ridge(rows, link, random.uniform(-1, 1, DISTINCT), Carry(0, len(scales))))
     return inner
 

@@ -39,14 +39,21 @@ def _judged(claim: Claim, sides: Config, readings: list[Config], settings: Confi
     ]
     if not own:
         return standings.with_standing(verdict, [], {}, _why_untested(verdict, sides["first"]))
-    known = {key: s for name in verdict["experiments"] for key, s in settings[name].items()}
+    varied = {name for reading in own for name in reading["values"]}
+    known = {
+        k: s for name in verdict["experiments"] for k, s in settings[name].items() if k in varied
+    }
     # A setting that several of the claim's experiments share is varied in all of them at once.
     together: dict[str, list[Config]] = {"main": []}
     for reading in own:
         together.setdefault(repr(reading["values"]), []).append(reading)
     judged = [_under(claim, sides, group) for group in together.values()]
     for name, rule in claim.alternatives.items():
-        known["alternative"] = {"main": "none", "evidence": "The claim's own rule."}
+        known["alternative"] = {
+            "main": "none",
+            "others": [*claim.alternatives],
+            "evidence": "The claim's own rule.",
+        }
         effects = (measured(claim, experiments, rule)[0] for experiments in sides.values())
         judged.append(Judged({"alternative": name}, [], *effects))
     why = f"Fewer than {standings.FEWEST_READINGS} readings gave it a confirmed outcome."
