@@ -113,8 +113,8 @@ class Results:
         summaries = []
         for panel, curve in product(self.panels, self.curves):
             runs = self.get(panel, curve)
-            summary = {"panel": panel, "curve": curve, "label": self.style(curve).label}
-            summary["runs"] = len(runs.diverged)
+            summary: dict[str, Any] = {"panel": panel, "curve": curve, "runs": len(runs.diverged)}
+            summary["label"] = self.style(curve).label
             summary |= {key: runs.about.get(key) for key in ("options", "chosen_by", "opening")}
             summary |= {"diverged": int(runs.diverged.sum()), "stuck": int(runs.stuck.sum())}
             if runs.about["chosen_by"] == "tuning":
