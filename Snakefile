@@ -27,6 +27,9 @@ rule all:
 
 onstart:
     startup.lock()
+    if workflow.local_exec:
+        # With a rate limit, every finished job leaves a timer that polls all waiting jobs for good.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

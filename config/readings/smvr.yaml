@@ -76,4 +76,3 @@ crosses:
       Nested-SPIDER's restart: [sweep, batch of 1024]
       SMVR-NP's samples: [shared, separate]
   - {experiments: *fig1, values: {grids: [step and momentum for all], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
-  - {experiments: *term, values: {batch: ["2"], budget: ["10,000 samples"]}}

@@ -22,7 +22,11 @@ settings:
     values:
       tiny: [curves.c_saga.method.step=1e-5]
       small: [curves.c_saga.method.step=1e-4]
-  - {name: cost, experiments: [mine], main: samples, evidence: '', values: {calls: {cost: calls}}}
+  - name: cost
+    experiments: [mine]
+    main: samples
+    evidence: None.
+    values: {calls: {cost: calls}}
   - name: CIVR's step
     experiments: [mine]
     main: tuned

@@ -126,7 +126,10 @@ class Results:
 def _as_good(runs: Runs) -> list[dict[str, Any]]:
     """The candidates that chance could have made the winner: they are within its runs' spread."""
     tuning, cost = runs.about["tuning"], getattr(runs, runs.about["axis"])
-    scores = mean_log(cost, runs.metrics[tuning["score"]], cost[-1], 0, floor_of(tuning["score"]))
+    # Where tuning has data of its own, the runs have the same metric under another prefix.
+    alike = [name for name in runs.metrics if name.endswith(tuning["score"].rpartition("_")[2])]
+    metric = tuning["score"] if tuning["score"] in runs.metrics else (alike or ["objective"])[0]
+    scores = mean_log(cost, runs.metrics[metric], cost[-1], 0, floor_of(metric))
     first = min(len(each["scores"]) for each in tuning["candidates"])
     tried = [(each["options"], np.mean(each["scores"][:first])) for each in tuning["candidates"]]
     won = next(score for options, score in tried if options == runs.about["options"])
