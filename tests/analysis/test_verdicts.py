@@ -88,7 +88,6 @@ def test_a_lead_is_the_mean_log_gap_with_about_the_normal_interval(made_up):
 
 def test_a_ranking_is_judged_again_by_calls_and_after_retuning(made_up):
     gaps, keys = case("beats", 1.0)
-    gaps["p", "b", "retuned"] = gaps["p", "b"]
     costly = judged(made_up(gaps, calls_per_sample={"a": 4}), kind="beats", **keys)
     gaps["p", "b", "retuned"] = falling(6 + SCATTER)
     retuned = judged(made_up(gaps), kind="beats", **keys)

@@ -126,6 +126,7 @@ def _mark_failures(
         axes.plot(x[left], height, color=style.colour, markersize=5, clip_on=False, **mark)
         sheet.explain("A run diverged" if diverged else "A run is stuck", color="black", **mark)
     count = f"{literal(style.label)}: {runs.failures()}"
-    place: dict[str, Any] = {"transform": axes.transAxes, "ha": "right", "va": "top", "zorder": 10}
-    box = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.8}
-    axes.text(0.96, 0.94 - 0.07 * line, count, size=6, color=style.colour, bbox=box, **place)
+    # Under the axis's label, where it hides no curve.
+    place: dict[str, Any] = {"xycoords": axes.xaxis.label, "textcoords": "offset points"}
+    look: dict[str, Any] = {"size": 6.5, "color": style.colour, "ha": "center", "va": "top"}
+    axes.annotate(count, (0.5, 0), (0, -2 - 8 * line), **place, **look)

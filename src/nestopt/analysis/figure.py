@@ -27,7 +27,7 @@ def save(figure: Figure, png: Path, pdf: Path | None = None) -> None:
     with atomic(png) as partial:
         # A palette makes a line plot a third of the size, and the published ones are kept in git.
         picture = Image.open(drawn).convert("RGB")
-        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(partial)
+        picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(partial)
     if pdf:
         figure.set_layout_engine("none")  # it has been laid out
         with atomic(pdf) as partial:

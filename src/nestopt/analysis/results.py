@@ -25,6 +25,7 @@ class Results:
     reduced: str | None = None
     published: dict[str, Any] = field(default_factory=dict)
     shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
+    retune: bool = True  # whether the best of all candidates was run too
 
     @classmethod
     def read(

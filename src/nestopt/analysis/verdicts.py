@@ -124,7 +124,7 @@ def _alternatives(claim: Claim, experiments: Experiments) -> dict[str, dict[str,
         changes = (
             {"samples": {"cost": "samples"}} if by_calls else {"oracle calls": {"cost": "calls"}}
         )
-        if any(variant != "main" for _, _, variant in runs):
+        if experiments[rankings[0].experiment].retune:
             changes["retuning"] = {"variant": "retuned"}
     judged = {}
     for name, change in (changes | claim.alternatives).items():

@@ -91,6 +91,7 @@ class Jobs:
             "panels": list(panels),
             "labels": {key: curve["label"] for key, curve in experiment["curves"].items()},
             "reduced": experiment["reduced"],
+            "retune": experiment["retune"],
             "published": experiment["published"],
             "shown_in": [*experiment["tables"], *experiment["figures"]],
         }
