@@ -13,6 +13,10 @@ settings:
     not_for: [C2]
     values:
       best of its grid: [retuned=true]
+      best of a finer grid:
+        - retuned=true
+        - curves.*.grid.step=[0.0001,0.0003,0.001,0.003,0.01,0.03,0.1]
+        - curves.*.grow=[step]
   - name: gaps in the substitute
     experiments: &civr [civr_fig1]
     main: imitated

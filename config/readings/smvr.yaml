@@ -36,6 +36,12 @@ settings:
     evidence: The paper states the grids of SMVR and SMVR-FS.
     values:
       step and momentum for all: [retuned=true]
+  - name: tuning score
+    experiments: *ranked
+    main: loss
+    evidence: The paper shows the loss first, and does not say what it tuned on.
+    values:
+      gradient norm: [score=gradient_mapping]
   - name: cost
     experiments: *ranked
     main: samples
@@ -76,3 +82,13 @@ crosses:
       Nested-SPIDER's restart: [sweep, batch of 1024]
       SMVR-NP's samples: [shared, separate]
   - {experiments: *fig1, values: {grids: [step and momentum for all], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
+  # The settings that, taken alone, bring S1, S3 and S4 nearest to holding.
+  - experiments: *fig1
+    values:
+      Nested-SPIDER's restart: [batch of 1024]
+      SMVR-NP's samples: [separate]
+      grids: [the paper's, step and momentum for all]
+      tuning score: [gradient norm]
+  - {experiments: *fig1, values: {batch: ["1"], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
+  - {experiments: *term, values: {grids: [step and momentum for all], batch: ["128"]}}
+  - {experiments: *term, values: {grids: [step and momentum for all], tuning score: [gradient norm]}}

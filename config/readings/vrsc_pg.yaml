@@ -2,8 +2,8 @@
 settings:
   - name: rewards at κ = 2
     experiments: &portfolios [vrsc_pg_fig1]
-    main: the authors' file
-    evidence: The first author published the file with his program.
+    main: the file, where it fits
+    evidence: The first author published it with the program. Any other recipe generates both sets.
     values:
       generated: [data.generate=true]
   - name: variances
@@ -34,9 +34,11 @@ settings:
   - name: features
     experiments: *policy
     main: 100 random
-    evidence: Later papers' code for this experiment uses them.
+    evidence: >-
+      Later papers' code for this experiment uses them. Tabular features are run with the summed
+      residual, since under the mean the start is already the optimum.
     values:
-      tabular: [data.tabular=true]
+      tabular: [data.tabular=true, problem.residual=sum]
   - name: residual
     experiments: *policy
     main: mean

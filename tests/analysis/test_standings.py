@@ -45,8 +45,8 @@ def test_the_standing_and_what_decides_it(leads, expected, decided_by):
 
 def test_the_explanation_gives_the_size_of_the_effect():
     assert standing({"": -1, "a": 2, "b": -3, "c": (1, -1)})["explanation"] == (
-        "It holds under 1 of 3 readings. The two sets of seeds disagree under 1 more. It holds "
-        "with a '1' and not with '0', which moves the lead from -1 to 2 decades."
+        "It holds under 1 of 3 readings. The two sets of seeds disagree under 1 more. Changing "
+        "a from “0” to “1” makes it hold: the deciding effect (lead) goes from -1 to 2 decades."
     )
 
 

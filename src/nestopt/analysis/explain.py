@@ -6,6 +6,7 @@ from nestopt.analysis import effects as fx
 from nestopt.analysis.checks import Experiments
 from nestopt.analysis.claims import Claim
 from nestopt.analysis.effects import Effect
+from nestopt.experiments.runfile import Runs
 
 
 def failure(claim: Claim, effects: Sequence[Effect], experiments: Experiments) -> str:
@@ -25,19 +26,29 @@ def failure(claim: Claim, effects: Sequence[Effect], experiments: Experiments) -
     return " ".join([*sentences, *_troubles(claim, troubled, experiments)])
 
 
+def involved(claim: Claim, experiments: Experiments) -> Iterator[tuple[str, str, Runs]]:
+    """The panel, label and runs of each curve that the claim speaks of, once."""
+    named = {
+        (check.experiment, panel, curve): None
+        for check in claim.rule
+        if check.experiment in experiments
+        for panel in check.panels or experiments[check.experiment].panels
+        for curve in [*check.winners, *check.losers, *check.curves]
+    }
+    for name, panel, curve in named:
+        yield panel, experiments[name].style(curve).label, experiments[name].get(panel, curve)
+
+
 def _troubles(claim: Claim, panels: set[str], experiments: Experiments) -> Iterator[str]:
     failed: dict[str, None] = {}
     confined: dict[str, dict[str, None]] = {}
-    for check in claim.rule:
-        results = experiments[check.experiment]
-        named = check.panels or results.panels
-        for panel in [panel for panel in named if panel in panels] or named * bool(check.pooled):
-            for curve in [*check.winners, *check.losers, *check.curves]:
-                runs, label = results.get(panel, curve), results.style(curve).label
-                if failures := runs.failures():
-                    failed[f"{label} on {panel} ({failures})"] = None
-                if runs.about.get("chosen_by") == "tuning" and runs.about["tuning"]["edges"]:
-                    confined.setdefault(label, {})[panel] = None
+    curves = list(involved(claim, experiments))
+    # A check that pools its panels names none of them.
+    for panel, label, runs in [curve for curve in curves if curve[0] in panels] or curves:
+        if failures := runs.failures():
+            failed[f"{label} on {panel} ({failures})"] = None
+        if runs.about.get("chosen_by") == "tuning" and runs.about["tuning"]["edges"]:
+            confined.setdefault(label, {})[panel] = None
     if failed:
         yield f"Some runs failed: {listed(list(failed))}."
     if confined:

@@ -28,7 +28,7 @@ COLOURS = dict(zip(standings.STANDINGS, (BLUE, BLACK, RED, GREY), strict=True))
 def overview(verdicts: Sequence[Verdict], note: str) -> Figure:
     matplotlib.rcParams.update(RC)
     figure = Figure(figsize=(11.5, 0.36 * len(verdicts) + 1.1), layout="constrained")
-    text, marks, words = figure.subplots(1, 3, width_ratios=[4.3, 3.4, 3.3], sharey=True)
+    text, marks, words = figure.subplots(1, 3, width_ratios=[4.7, 3.4, 3.3], sharey=True)
     for row, verdict in enumerate(verdicts):
         text.text(0, row, verdict["id"], va="center", weight="bold")
         text.text(0.07, row, literal(fill(verdict["claim"], 80)), va="center", size=7)
@@ -42,7 +42,7 @@ def overview(verdicts: Sequence[Verdict], note: str) -> Figure:
         words.text(0, row, standing, va="center", weight="bold", color=COLOURS[standing])
         why = verdict["explanation"].split(":")[0] * (standing == standings.UNTESTED)
         why = shorten(", ".join(verdict["decided_by"]) or why, 104, placeholder=" …")
-        words.text(0.26, row, literal(fill(why, 52)), va="center", size=7)
+        words.text(0.26, row, literal(fill(why, 46)), va="center", size=7)
         for axes in (text, marks, words):
             axes.axhline(row - 0.5, color="#dddddd", linewidth=0.5)
     titles = "Claim", "One mark for each reading", "Standing, and the settings that decide it"

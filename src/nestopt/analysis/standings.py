@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -17,6 +17,7 @@ STANDINGS = ("robust", "depends", "unsupported", "untested")
 ROBUST, DEPENDS, UNSUPPORTED, UNTESTED = STANDINGS
 FEWEST_READINGS = 3
 WHOLE = "the whole claim"
+FAILURES = ("diverged", "stuck")
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Judged:
     overrides: list[str]
     first: list[Effect]
     fresh: list[Effect]
+    failed: dict[str, int] = field(default_factory=dict)  # runs of both sets, by kind of failure
 
     @property
     def holds(self) -> bool | None:
@@ -36,7 +38,7 @@ class Judged:
 
     def only(self, wanted: Callable[[Effect], bool]) -> "Judged":
         first, fresh = ([e for e in each if wanted(e)] for each in (self.first, self.fresh))
-        return Judged(self.values, self.overrides, first, fresh)
+        return replace(self, first=first, fresh=fresh)
 
     def differs_in(self, other: "Judged") -> list[str]:
         names = self.values | other.values
@@ -119,22 +121,29 @@ def _explanation(
     sentences = [f"It holds under {sides[True]} of {sides[True] + sides[False]} readings."]
     if sides[None]:
         sentences.append(f"The two sets of seeds disagree under {sides[None]} more.")
+    if not sides[True]:
+        nearest = max(readings, key=lambda reading: fx.deciding(reading.first).margin)
+        under = f"the reading ({name_of(nearest.values)})" if nearest.values else "the main reading"
+        worst = fx.describe(fx.deciding(nearest.first).to_json())
+        sentences.append(f"It comes nearest under {under}, where it still misses on the {worst}.")
     for flip in flips:
         old, new = flip["from"], flip["to"]
         given = f" (given {name_of(flip['given'])})" * bool(flip["given"])
         moved = f"{old['estimate']:.3g} to {new['estimate']:.3g} {new['unit']}".strip()
-        subject = old["what"] if old["what"] == new["what"] else "weakest comparison"
+        subject = old["what"] if old["what"] == new["what"] else "the weakest comparison"
         sentences.append(
-            f"It holds with {flip['setting']} '{flip['holds_with']}' and not with "
-            f"'{flip['not_with']}'{given}, which moves the {subject} from {moved}."
+            f"Changing {flip['setting']} from “{flip['not_with']}” to “{flip['holds_with']}”{given} "
+            f"makes it hold: the deciding effect ({subject}) goes from {moved}."
         )
     for standing, words in ((ROBUST, "every"), (UNSUPPORTED, "no")):
         found: dict[str, list[str]] = {}
         for each in parts:
-            if each["counts"] and each["standing"] == standing:
+            if each["standing"] == standing:
                 found.setdefault(each["part"], []).append(each["data"])
-        if found and sum(map(len, found.values())) < sum(each["counts"] for each in parts):
-            where = "; ".join(f"{name} on {listed(on)}".strip() for name, on in found.items())
+        if found and sum(map(len, found.values())) < sum(each["real"] for each in parts):
+            where = "; ".join(
+                f"{name} ({listed(on)})" if name else listed(on) for name, on in found.items()
+            )
             sentences.append(f"Holds under {words} reading: {where}.")
     return " ".join(sentences)
 
@@ -148,6 +157,7 @@ def _to_json(reading: Judged, counts: bool) -> dict[str, Any]:
         "values": reading.values,
         "overrides": reading.overrides,
         "counts": counts,
+        **reading.failed,
         "holds": whole.holds if whole.first else None,
         **{f"{key}verdict": fx.verdict_of(effects) for key, effects in sets.items()},
         **{f"{key}effect": fx.deciding(each).to_json() for key, each in sets.items() if each},
@@ -181,11 +191,12 @@ def readings_table(verdicts: Sequence[Verdict]) -> Table:
                         reading["reading"],
                         *(each[key] for key in ("verdict", "fresh_verdict", "margin")),
                         "yes" if each["counts"] and reading["counts"] else "no",
+                        *(each.get(kind, "") for kind in FAILURES),
                         " ".join(reading["overrides"]) * (each is whole),
                     ]
                 )
     header = ["claim", "part", "data", "reading", "verdict", "fresh_verdict", "margin"]
-    return Table([*header, "counts", "overrides"], rows)
+    return Table([*header, "counts", *FAILURES, "overrides"], rows)
 
 
 def margin(effect: Mapping[str, Any], key: str = "estimate") -> float:

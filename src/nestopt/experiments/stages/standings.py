@@ -5,8 +5,9 @@ from typing import Any
 
 from nestopt.analysis import standings
 from nestopt.analysis.claims import Claim, read_claims
+from nestopt.analysis.explain import involved
 from nestopt.analysis.results import Results
-from nestopt.analysis.standings import Judged
+from nestopt.analysis.standings import FAILURES, Judged
 from nestopt.analysis.verdicts import Verdict, judge, measured
 from nestopt.experiments.job import Job
 from nestopt.experiments.overrides import led_by
@@ -47,27 +48,30 @@ def _judged(claim: Claim, sides: Config, readings: list[Config], settings: Confi
     together: dict[str, list[Config]] = {"main": []}
     for reading in own:
         together.setdefault(repr(reading["values"]), []).append(reading)
-    judged = [_under(claim, sides, group) for group in together.values()]
+    judged = [_under(claim, sides, group, group[0] if group else {}) for group in together.values()]
     for name, rule in claim.alternatives.items():
         known["alternative"] = {
             "main": "none",
             "others": [*claim.alternatives],
             "evidence": "The claim's own rule.",
         }
-        effects = (measured(claim, experiments, rule)[0] for experiments in sides.values())
-        judged.append(Judged({"alternative": name}, [], *effects))
+        alternative = {"values": {"alternative": name}, "rule": rule}
+        judged.append(_under(claim, sides, [], alternative))
     why = f"Fewer than {standings.FEWEST_READINGS} readings gave it a confirmed outcome."
     return standings.with_standing(verdict, judged, known, why)
 
 
-def _under(claim: Claim, sides: Config, group: list[Config]) -> Judged:
-    values, rule = (group[0][key] if group else {} for key in ("values", "rule"))
-    effects = [
-        measured(claim, experiments | {r["experiment"]: r["results"][side] for r in group}, rule)[0]
+def _under(claim: Claim, sides: Config, group: list[Config], about: Config) -> Judged:
+    values, rule = about.get("values", {}), about.get("rule")
+    varied = [
+        experiments | {reading["experiment"]: reading["results"][side] for reading in group}
         for side, experiments in sides.items()
     ]
+    first, fresh = (measured(claim, experiments, rule)[0] for experiments in varied)
+    curves = [runs for experiments in varied for _, _, runs in involved(claim, experiments)]
+    failed = {kind: sum(int(getattr(runs, kind).sum()) for runs in curves) for kind in FAILURES}
     overrides = [led_by(r["experiment"], each) for r in group for each in r["overrides"]]
-    return Judged(values, overrides, *effects)
+    return Judged(values, overrides, first, fresh, failed)
 
 
 def _why_untested(verdict: Verdict, experiments: dict[str, Results]) -> str:
