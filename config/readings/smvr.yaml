@@ -24,6 +24,12 @@ settings:
     evidence: The problem is a finite sum, for which its paper restarts with a sweep.
     values:
       batch of 1024: [curves.nested_spider.method.restart_batch=1024]
+  - name: budget
+    experiments: *fig1
+    main: 10 passes
+    evidence: None.
+    values:
+      3 passes: [budget.passes=3]
   - name: SMVR-NP's samples
     experiments: &ranked [smvr_fig1, smvr_fig3]
     main: shared
@@ -89,6 +95,7 @@ crosses:
       SMVR-NP's samples: [separate]
       grids: [the paper's, step and momentum for all]
       tuning score: [gradient norm]
+  - {experiments: *fig1, values: {budget: [3 passes], SMVR-NP's samples: [separate]}}
   - {experiments: *fig1, values: {batch: ["1"], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
   - {experiments: *term, values: {grids: [step and momentum for all], batch: ["128"]}}
   - {experiments: *term, values: {grids: [step and momentum for all], tuning score: [gradient norm]}}

@@ -163,8 +163,9 @@ def _draw_fit(
         "size": ("n", cost),
         "condition": ("κ", cost),
     }[kind]
-    result = f"{fit['name']}: {fit['estimate']:#.3g} (bound {fit['bound']:.3g})"
-    axes.set_title(f"{paper['method']}\n{paper['case']}\n{result}", size=7, y=1.0)
+    name, bracket, form = fit["name"].partition(" (")
+    result = f"{name}: {fit['estimate']:#.3g} (bound {fit['bound']:.3g})"
+    axes.set_title(f"{paper['method']}{bracket}{form}\n{paper['case']}\n{result}", size=7, y=1.0)
     axes.set(xlabel=xlabel, ylabel=ylabel, yscale="log")
     _log_ticks(axes.yaxis)
     if kind == "contraction":

@@ -132,8 +132,8 @@ def _explanation(
         moved = f"{old['estimate']:.3g} to {new['estimate']:.3g} {new['unit']}".strip()
         subject = old["what"] if old["what"] == new["what"] else "the weakest comparison"
         sentences.append(
-            f"Changing {flip['setting']} from “{flip['not_with']}” to “{flip['holds_with']}”{given} "
-            f"makes it hold: the deciding effect ({subject}) goes from {moved}."
+            f"Changing {flip['setting']} from “{flip['not_with']}” to “{flip['holds_with']}”"
+            f"{given} makes it hold: the deciding effect ({subject}) goes from {moved}."
         )
     for standing, words in ((ROBUST, "every"), (UNSUPPORTED, "no")):
         found: dict[str, list[str]] = {}
