@@ -6,7 +6,8 @@ caption: >-
   faster. In the nonconvex case ε bounds the squared norm of the gradient mapping G, and otherwise
   the gap. A contraction is the factor by which a restart period shrinks the gap. The restarted
   expectations are fitted by their cost per period, which leaves out the bound's factor log(1/ε).
-  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
+  The control runs the row's schedule with no memory.
+  A row supports its bound only if its controls fail the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - Theorems 5 and 7 run with restart batches 1000 times smaller than stated, and at precisions where a period still has several epochs.

@@ -5,7 +5,8 @@ caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
   and otherwise the gap. A variation is not in the paper and has no verdict.
-  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
+  The control runs the row's schedule with no memory; a second one is tuned SGD.
+  A row supports its bound only if its controls fail the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - The schedules of A-TSCGD, NLASG, SCSC and SSD are recalled, and their constants are ours.

@@ -7,7 +7,8 @@ caption: >-
   and otherwise the gap. A contraction is the factor by which a stage shrinks the gap. The convex
   row is fitted by its cost per stage, which leaves out the bound's factor log(1/ε). A variation
   is not in the paper and has no verdict.
-  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
+  The control runs the row's schedule with no memory; a second one is tuned SGD.
+  A row supports its bound only if its controls fail the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
 deviations:
   - SMVR-FS starts from one sweep, on which the paper is silent, with η = 1 / (L_F √n) and β = 1 / n. A variation starts from empty tables, as the figures do.

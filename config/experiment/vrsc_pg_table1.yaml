@@ -7,7 +7,8 @@ caption: >-
   A contraction is the factor by which an epoch shrinks the gap; Corollary 1's 2/3 is asked of
   all four linear methods. G is the gradient mapping.
   Costs are oracle calls.
-  A control is a weaker method in the row's place, and the row supports its bound only if every control fails the same test.
+  The control runs the row's schedule with no memory.
+  A row supports its bound only if its controls fail the same test.
 deviations:
   - The table does not say what converges. We measure the squared distance to the minimiser for sublinear strongly convex rates, the gap for linear ones, and the squared gradient mapping otherwise.
   - The schedules of the cited methods are recalled, and their constants are ours.

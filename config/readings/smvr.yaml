@@ -43,9 +43,11 @@ settings:
     values:
       step and momentum for all: [retuned=true]
   - name: tuning score
-    experiments: *ranked
+    experiments: *fig1
     main: loss
-    evidence: The paper shows the loss first, and does not say what it tuned on.
+    evidence: >-
+      The paper shows the loss first, and does not say what it tuned on. TERM is not tuned on the
+      gradient norm, which is least where huge steps throw the iterate onto a plateau.
     values:
       gradient norm: [score=gradient_mapping]
   - name: cost
@@ -98,4 +100,3 @@ crosses:
   - {experiments: *fig1, values: {budget: [3 passes], SMVR-NP's samples: [separate]}}
   - {experiments: *fig1, values: {batch: ["1"], Nested-SPIDER's restart: [batch of 1024], SMVR-NP's samples: [separate]}}
   - {experiments: *term, values: {grids: [step and momentum for all], batch: ["128"]}}
-  - {experiments: *term, values: {grids: [step and momentum for all], tuning score: [gradient norm]}}

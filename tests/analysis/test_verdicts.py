@@ -155,7 +155,7 @@ def test_the_papers_table_3_passes_the_rule_for_its_own_sentence(made_up):
 
 def test_the_reason_follows_the_runs(made_up):
     gaps, keys = two_panels(1, -1)
-    assert judged(made_up(gaps), kind="beats", **keys)["reason"] == "Holds: on p. Fails: on q."
+    assert judged(made_up(gaps), kind="beats", **keys)["reason"] == "Holds: p. Fails: q."
     gaps["q", "a"][0] = 1.0
     assert "a on q (1 of 20 stuck)" in judged(made_up(gaps), kind="beats", **keys)["reason"]
 

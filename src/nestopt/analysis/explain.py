@@ -16,9 +16,7 @@ def failure(claim: Claim, effects: Sequence[Effect], experiments: Experiments) -
     for (part, panel), group in fx.by_part(effects).items():
         found[fx.verdict_of(group)].setdefault(part, []).append(panel)
     sentences = [
-        f"{words[verdict]}: "
-        + "; ".join(f"{part} on {listed(on)}".strip() for part, on in parts.items())
-        + "."
+        f"{words[verdict]}: " + "; ".join(where(part, on) for part, on in parts.items()) + "."
         for verdict, parts in found.items()
         if parts
     ]
@@ -52,8 +50,8 @@ def _troubles(claim: Claim, panels: set[str], experiments: Experiments) -> Itera
     if failed:
         yield f"Some runs failed: {listed(list(failed))}."
     if confined:
-        where = "; ".join(f"{label} on {listed(list(on))}" for label, on in confined.items())
-        yield f"Tuning ended on the edge of the grid for {where}."
+        curves_there = "; ".join(where(label, list(on)) for label, on in confined.items())
+        yield f"Tuning ended on the edge of the grid for {curves_there}."
 
 
 def controls(row: fx.Row, allowed: float) -> str:
@@ -65,6 +63,10 @@ def controls(row: fx.Row, allowed: float) -> str:
             f"The control ({name}) {fate}: {fx.describe(fx.deciding(effects).to_json())}."
         )
     return " ".join(sentences)
+
+
+def where(part: str, panels: Sequence[str]) -> str:
+    return f"{part} ({listed(panels)})" if part else listed(panels)
 
 
 def listed(names: Sequence[str]) -> str:

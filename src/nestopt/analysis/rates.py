@@ -37,19 +37,19 @@ class RateTable(Table):
     def latex(self) -> str:
         """A `tabular*` that needs the booktabs package."""
         width = len(self.header) - 5
-        lines = [r"\footnotesize\setlength{\tabcolsep}{2pt}"]
+        lines = [r"\scriptsize\setlength{\tabcolsep}{2pt}"]
         columns = rf"@{{\extracolsep{{\fill}}}}{'l' * (width - 4)}rrrr@{{}}"
         lines += [rf"\begin{{tabular*}}{{\linewidth}}{{{columns}}}", r"\toprule"]
         lines += [_latex_line(self.header[2:-3]), r"\midrule"]
         for about, fits in groupby(self.rows, lambda row: (*row[:2], *row[-3:])):
             method, case, outcome, problem, schedule = map(_typeset, about)
             heading = rf"\textbf{{{method}}}, {case}: {outcome}. "
-            heading += rf"{{\scriptsize {schedule}. On {problem}.}}"
+            heading += f"{schedule}. On {problem}."
             lines.append(rf"\multicolumn{{{width}}}{{@{{}}p{{\linewidth}}@{{}}}}{{{heading}}} \\")
             for k, fit in enumerate(fits):
                 repeated = (width - 5) * (k > 0)
                 lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -3])))
-            lines.append(r"\addlinespace[3pt]")
+            lines.append(r"\addlinespace[2pt]")
         return "\n".join([*lines[:-1], r"\bottomrule", r"\end{tabular*}"]) + "\n"
 
 
@@ -132,8 +132,6 @@ def _problem(row: Mapping[str, Any]) -> str:
 
 def _notes(paper: Mapping[str, Any], row: Mapping[str, Any]) -> str:
     notes = [paper["note"]]
-    if row.get("controls"):
-        notes.append(f"controls: {' and '.join(f'({name})' for name in row['controls'])}")
     notes += ["some iterates left the ball of the constants"] * (row["reach"] > 1)
     notes += [f"{row['diverged']} runs diverged"] * (row["diverged"] > 0)
     return "; ".join(notes)

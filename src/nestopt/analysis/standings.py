@@ -8,7 +8,7 @@ from typing import Any
 
 from nestopt.analysis import effects as fx
 from nestopt.analysis.effects import Effect
-from nestopt.analysis.explain import listed
+from nestopt.analysis.explain import where
 from nestopt.analysis.tables import Table, markdown_text
 from nestopt.analysis.verdicts import Verdict, part, part_name
 from nestopt.experiments.readings import name_of
@@ -141,10 +141,8 @@ def _explanation(
             if each["standing"] == standing:
                 found.setdefault(each["part"], []).append(each["data"])
         if found and sum(map(len, found.values())) < sum(each["real"] for each in parts):
-            where = "; ".join(
-                f"{name} ({listed(on)})" if name else listed(on) for name, on in found.items()
-            )
-            sentences.append(f"Holds under {words} reading: {where}.")
+            named = "; ".join(where(name, on) for name, on in found.items())
+            sentences.append(f"Holds under {words} reading: {named}.")
     return " ".join(sentences)
 
 
