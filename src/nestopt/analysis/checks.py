@@ -20,7 +20,7 @@ from nestopt.scoring import POINTS, floor_of, log_curves, mean_log
 
 Experiments = Mapping[str, Results]
 Numbers = tuple[float, float, float]  # an estimate and its interval
-OVERALL = "all real data sets"
+OVERALL = "mean over real data sets"
 
 
 def bootstrap(

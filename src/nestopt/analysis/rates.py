@@ -49,7 +49,7 @@ class RateTable(Table):
             for k, fit in enumerate(fits):
                 repeated = (width - 5) * (k > 0)
                 lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -3])))
-            lines.append(r"\addlinespace[2pt]")
+            lines.append(r"\addlinespace[1pt]")
         return "\n".join([*lines[:-1], r"\bottomrule", r"\end{tabular*}"]) + "\n"
 
 
