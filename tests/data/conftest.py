@@ -12,19 +12,24 @@ from nestopt.data import download
 
 
 class Handler(BaseHTTPRequestHandler):
-    """Plays a path's replies in turn and repeats the last: bytes, a status, or a named fault."""
+    """Plays a path's replies in turn and repeats the last: bytes, a status, or a named fault.
+
+    A pair is a reply with its headers.
+    """
 
     def do_GET(self):
         self.server.asked.append(self.path)
         replies = self.server.replies.get(self.path, [404])
         reply = replies.pop(0) if len(replies) > 1 else replies[0]
+        reply, headers = reply if isinstance(reply, tuple) else (reply, {})
+        self.server.closing.wait(headers.pop("wait", 0))
         if reply == "silent":
             self.server.closing.wait(5)
-        elif isinstance(reply, int):
-            self.send_error(reply)
         elif reply != "hang up":
             body = reply if isinstance(reply, bytes) else b"12345"
-            self.send_response(200)
+            self.send_response(reply if isinstance(reply, int) else 200)
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.send_header("Content-Length", str(len(body) if body is reply else 1000))
             self.end_headers()
             self.wfile.write(body)
@@ -39,6 +44,13 @@ class Server(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.replies, self.asked, self.closing = {}, [], threading.Event()
+        self.tls = None
+
+    def get_request(self):
+        connection, client = super().get_request()
+        return self.tls.wrap_socket(
+            connection, server_side=True
+        ) if self.tls else connection, client
 
     def address(self, path):
         return f"http://127.0.0.1:{self.server_port}{path}"

@@ -1,9 +1,11 @@
 import gzip
+import hashlib
 import json
 import shutil
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -110,7 +112,7 @@ def test_a_bad_download_is_an_error_and_leaves_nothing(
     with monkeypatch.context() as patch:
         if reply == "stall":
             patch.setattr(download, "PAUSES", ())
-            patch.setattr(download, "STALL_SECONDS", 0.5)
+            patch.setattr(download, "ANSWER_SECONDS", 0.5)
         with pytest.raises(NestoptError, match=f"{server.address(path)}.*{message}"):
             fetch(source, store)
     assert [file.name for file in store.rglob("*") if file.is_file()] == ["toy.lock"]
@@ -118,14 +120,67 @@ def test_a_bad_download_is_an_error_and_leaves_nothing(
     assert fetch(source, store)["grade"] == path[1:]
 
 
-def test_a_silent_host_is_asked_once_until_refresh(source, store, server, monkeypatch):
-    server.replies["/pinned"] = ["silent", CONTENT["pinned"]]
+def test_a_host_that_never_answers_is_left_alone_until_refresh(source, store, server, monkeypatch):
+    server.replies["/pinned"] = [*["silent"] * 3, CONTENT["pinned"]]
     with monkeypatch.context() as patch:
-        patch.setattr(download, "ANSWER_SECONDS", 0.5)
+        patch.setattr(download, "ANSWER_SECONDS", 0.3)
         assert fetch(source, store)["grade"] == "synthetic"
     assert fetch(source | {"name": "twin"}, store)["grade"] == "synthetic"
-    assert server.asked == ["/pinned"]
+    assert server.asked == ["/pinned"] * 3
     assert fetch(source, store, refresh=True)["grade"] == "pinned"
+
+
+def test_a_slow_answer_is_waited_for_and_a_missing_one_asked_for_again(
+    source, store, server, monkeypatch
+):
+    monkeypatch.setattr(download, "CONNECT_SECONDS", 0.8)
+    monkeypatch.setattr(download, "ANSWER_SECONDS", 2.0)
+    server.replies["/pinned"] = ["silent", (CONTENT["pinned"], {"wait": 0.9})]
+    assert fetch(source, store)["grade"] == "pinned"
+
+
+def test_an_unreachable_host_costs_one_short_wait(source, store, server, monkeypatch, capsys):
+    lookups = []
+    monkeypatch.setattr(download, "CONNECT_SECONDS", 0.3)
+
+    def hanging(*arguments):
+        lookups.append(arguments)
+        server.closing.wait(20)
+        raise socket.gaierror
+
+    monkeypatch.setattr(socket, "getaddrinfo", hanging)
+    assert fetch(source, store)["grade"] == "synthetic" and len(lookups) == 1
+    assert "no connection in 0.3 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("wait", "grade", "slept"), [("7", "pinned", 7), ("4000", "synthetic", 0)])
+def test_retry_after_is_honoured_within_reason(
+    source, store, server, monkeypatch, wait, grade, slept
+):
+    pauses = []
+    monkeypatch.setattr(time, "sleep", pauses.append)
+    server.replies["/pinned"] = [(429, {"Retry-After": wait}), CONTENT["pinned"]]
+    assert (fetch(source, store)["grade"], sum(pauses)) == (grade, slept)
+
+
+@pytest.mark.parametrize("reply", [b"<html>Blocked by the proxy", b"pinnet\n", "cut"])
+def test_a_bad_file_leads_to_the_next_address_and_is_not_kept(source, store, server, reply):
+    serve(server, "pinned")
+    server.replies["/first"] = [reply]
+    source["alternatives"][1]["files"][0]["addresses"].insert(0, server.address("/first"))
+    assert fetch(source, store)["grade"] == "pinned" and kept(store) == {CONTENT["pinned"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "in_transit"), [("a.txt", 0, 1), ("a.gz", 1, 0), ("a.gz", 1, 1)]
+)
+def test_only_the_compression_in_transit_is_undone(source, store, server, name, own, in_transit):
+    content = gzip.compress(b"pinned\n") if own else b"pinned\n"
+    pin = hashlib.sha256(content).hexdigest()
+    source["alternatives"][1]["files"][0] |= {"name": name, "sha256": pin}
+    sent = gzip.compress(content) if in_transit else content
+    server.replies["/pinned"] = [(sent, {"Content-Encoding": "gzip"})]
+    assert fetch(source, store)["grade"] == "pinned" and kept(store) == {content}
 
 
 def test_a_refused_connection_leads_to_the_next_address(source, store, server, capsys):

@@ -1,14 +1,13 @@
 """Bring the best reachable files of a source into the store, and give a receipt for them."""
 
-import os
 import shutil
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from nestopt.data.download import Unavailable, download
+from nestopt.data.download import CutShort, Unavailable, download
 from nestopt.data.offer import local_offer
 from nestopt.data.readers.unpack import members, read_bytes
 from nestopt.data.source import (
@@ -16,6 +15,7 @@ from nestopt.data.source import (
     Config,
     alternatives,
     in_mirror,
+    is_online,
     listed_under,
     mirror_folder,
     refusal,
@@ -24,6 +24,8 @@ from nestopt.data.store import Entry, Shelf
 from nestopt.errors import NestoptError
 from nestopt.files import sha256
 from nestopt.grades import STAND_INS
+
+SILENT_HOSTS = "work/.silent"
 
 
 def fetch(
@@ -36,10 +38,9 @@ def fetch(
     """
     options = alternatives(source)
     shelf = Shelf(Path(store), source["name"])
-    online = os.environ.get("NESTOPT_OFFLINE", "").lower() in ("", "0", "false", "no")
     with shelf.locked():
         offer = local_offer(source, shelf.root)
-        chosen, files = _Search(shelf, mirror_folder(), online, refresh).best(options)
+        chosen, files = _Search(shelf, mirror_folder(), is_online(), refresh).best(options)
         shelf.offer = offer
     if strict and chosen["grade"] in STAND_INS:
         raise refusal(source["title"], chosen["grade"], source["remedy"])
@@ -62,16 +63,25 @@ class _Search:
     mirror: Path | None
     online: bool
     refresh: bool
+    faults: list[str] = field(default_factory=list)  # of the files that were downloaded
 
     def best(self, options: list[Config]) -> tuple[Config, list[Entry]]:
         passes = [False] if not self.online else [True] if self.refresh else [False, True]
-        for _, group in groupby(options, key=lambda option: option["grade"]):
+        for grade, group in groupby(options, key=lambda option: option["grade"]):
+            if grade in STAND_INS:
+                self._require_no_fault()
             equals = list(group)
             for remote in passes:  # Of two equally good alternatives, one at hand comes first.
                 for option in equals:
                     if (files := self._all_files(option, remote)) is not None:
                         return option, files
+        self._require_no_fault()
         return {"name": None, "grade": "synthetic"}, []
+
+    def _require_no_fault(self) -> None:
+        """A bad file may lead to another source of the real data, but never to a stand-in."""
+        if self.faults:
+            raise NestoptError(f"{self.faults[0]}. Run again, or put the right file in the mirror.")
 
     def _all_files(self, option: Config, remote: bool) -> list[Entry] | None:
         entries = []
@@ -95,23 +105,28 @@ class _Search:
                     f"Cannot copy {path} into {self.shelf.root}: {error.strerror}. "
                     "Check the permissions and the free space."
                 ) from error
-            _check(copy, file, str(path), "Replace it or take it out of the mirror.")
+            if fault := _fault(copy, file):
+                raise NestoptError(f"{path} {fault}. Replace it or take it out of the mirror.")
             return self.shelf.keep(slot, copy, f"mirror:{path.relative_to(self.mirror).as_posix()}")
         if remote and (self.refresh or not stored):
             for address in listed_under(file, "addresses") + listed_under(file, "publisher"):
-                try:
-                    download(address, copy, self.shelf.root / "work/.silent", insist=self.refresh)
-                except Unavailable as reason:
-                    print(f"Skipped {address}: {reason}.", file=sys.stderr)
-                    continue
-                _check(copy, file, address, "Run again, or put the right file in the mirror.")
-                return self.shelf.keep(slot, copy, address)
+                if self._downloaded(address, copy, file):
+                    return self.shelf.keep(slot, copy, address)
         return stored
 
-
-def _check(copy: Path, file: Config, origin: str, remedy: str) -> None:
-    if fault := _fault(copy, file):
-        raise NestoptError(f"{origin} {fault}. {remedy}")
+    def _downloaded(self, address: str, copy: Path, file: Config) -> bool:
+        try:
+            download(address, copy, self.shelf.root / SILENT_HOSTS, insist=self.refresh)
+            fault = _fault(copy, file)
+        except Unavailable as reason:
+            print(f"Skipped {address}: {reason}.", file=sys.stderr)
+            return False
+        except CutShort as reason:
+            fault = str(reason)
+        if fault:
+            print(f"Skipped {address}: it {fault}.", file=sys.stderr)
+            self.faults.append(f"{address} {fault}")
+        return not fault
 
 
 def _fault(copy: Path, file: Config) -> str | None:

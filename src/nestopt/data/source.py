@@ -46,6 +46,10 @@ def listed_under(file: Config, key: str) -> list[str]:
     return [value] if isinstance(value, str) else list(value)
 
 
+def is_online() -> bool:
+    return os.environ.get("NESTOPT_OFFLINE", "").lower() in ("", "0", "false", "no")
+
+
 def mirror_folder() -> Path | None:
     if not (setting := os.environ.get("NESTOPT_MIRROR")):
         return None
