@@ -10,16 +10,19 @@ from nestopt.files import write_text
 from nestopt.passages import replaced
 
 NAMES = ("loops", "classifiers", "convex", "growth", "readers", "dag")
+ON_REQUEST = ("faults",)
 PAGE = Path("docs/performance.md")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of {', '.join(NAMES)}; default: all")
+    parser.add_argument(
+        "names", nargs="*", help=f"{', '.join(ON_REQUEST)}, or by default {', '.join(NAMES)}"
+    )
     parser.add_argument("--write", action="store_true", help=f"put the tables into {PAGE}")
     arguments = parser.parse_args()
-    for name in set(arguments.names) - set(NAMES):
-        parser.error(f"There is no benchmark {name}. Choose from {', '.join(NAMES)}.")
+    for name in set(arguments.names) - {*NAMES, *ON_REQUEST}:
+        parser.error(f"There is no benchmark {name}. Choose from {', '.join(NAMES + ON_REQUEST)}.")
     os.environ.update(ONE_THREAD)  # before NumPy is imported
     for name in arguments.names or NAMES:
         table = import_module(f"benchmarks.{name}").measure().markdown()

@@ -26,19 +26,22 @@ def measure() -> Table:
     logs = [*Path("results/logs").rglob("*.log"), *Path("results/default").rglob("*.log")]
     used = {line[0]: line[1:] for log in logs for line in USAGE.findall(log.read_text())}
     stages = defaultdict(list)
-    for output, job in load_plan(Options()).jobs.items():
+    jobs, wanted = load_plan(Options()).jobs, {"figures/report.html"}
+    for job in reversed(jobs.values()):
+        wanted |= set(job.inputs) if wanted & set(job.outputs) else set()
+    for output, job in ((name, job) for name, job in jobs.items() if name in wanted):
         if output not in used:
             raise SystemExit(f"There is no log for {output}. Run `make` first.")
         stage = job.stage + (", MAML" if "/smvr_fig4/" in output else "")
         seconds, start_up, peak = map(float, used[output])
         stages[stage].append([seconds, start_up + _seconds_of(LOADED.get(stage, "pass")), peak])
-    stages["all"] = [job for jobs in stages.values() for job in jobs]
+    stages["all"] = [job for each in stages.values() for job in each]
     total, rows = sum(job[0] for job in stages["all"]), []
-    for stage, jobs in stages.items():
-        seconds, start_up, peak = np.transpose(jobs)
+    for stage, each in stages.items():
+        seconds, start_up, peak = np.transpose(each)
         shares = f"{seconds.sum() / total:.0%}", f"{start_up.sum() / seconds.sum():.0%}"
         largest = f"{seconds.max():.0f}", f"{peak.max():.0f}"
-        rows.append([stage, len(jobs), f"{seconds.sum():.0f}", *shares, *largest])
+        rows.append([stage, len(each), f"{seconds.sum():.0f}", *shares, *largest])
     header = ["Stage", "Jobs", "CPU s", "Share", "Of which start-up", "Longest job, s", "Peak MB"]
     return Table(header, rows)
 

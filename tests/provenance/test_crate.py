@@ -23,7 +23,10 @@ def test_crate_has_each_job_and_names_data_without_holding_it(project, tmp_path,
         export_crate(project.figures, tmp_path / "crate")
     crate = read_crate(tmp_path / "crate")
     actions = {action["name"]: action for action in crate.get_by_type("CreateAction")}
+    assert actions.pop("The run behind figures/")["instrument"] is crate.mainEntity
     assert len(actions) == len(list(project.root.rglob("*.provenance.json")))
+    assert crate.license["name"] == "MIT"
+    assert "Workflow Run Crate" in [profile["name"] for profile in crate.root_dataset["conformsTo"]]
     assert crate.mainEntity.id == "Snakefile"
     raw = actions["download: results/data/sources/french.json"]["object"][0]
     assert raw["identifier"] == "sha256:" + hashlib.sha256(b"raw 1 2 3").hexdigest()

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nestopt.errors import NestoptError
-from nestopt.provenance.compare import compare_csv
+from nestopt.provenance.judge import Pair
 from nestopt.provenance.publish import publish
 from nestopt.provenance.verify import verify
 
@@ -18,10 +18,10 @@ def curve(means):
     return "panel,method,x,mean,low,high\n" + "".join(rows)
 
 
-def agree(folder, ours, reference, **options):
+def agree(folder, ours, reference, accuracies=False):
     (folder / "ours.csv").write_text(ours)
     (folder / "reference.csv").write_text(reference)
-    return not compare_csv(folder / "ours.csv", folder / "reference.csv", **options)
+    return not Pair(folder / "ours.csv", folder / "reference.csv", trained=accuracies).findings()
 
 
 @pytest.fixture
@@ -53,19 +53,23 @@ def test_same_data_by_another_route_agrees(published):
 )
 def test_differences_are_named(published, change, name):
     result, found = outcome(published.run(**change))
-    assert not result.ok and f"DIFFERS  {name}" in result.render()
+    assert not result.ok and f"DIFFERS    {name}" in result.render()
     assert list(found.values()).count("differs") == 1
 
 
-def test_a_file_that_amplifies_rounding_says_so_and_still_fails(published, monkeypatch):
-    monkeypatch.setattr("nestopt.provenance.verify._AMPLIFY_ROUNDING", {"civr/fig1.csv"})
-    assert outcome(published)[1]["civr/fig1.csv"] == "agrees"
-    result, found = outcome(published.run(curve=curve([1, 0.02])))
-    assert not result.ok and "another CPU" in found["civr/fig1.csv"]
+@pytest.mark.parametrize(("end", "status"), [(0.014, "equivalent"), (0.5, "differs")])
+def test_another_vintage_is_compared_by_shape_and_says_so(published, end, status):
+    result, found = outcome(published.run(curve=curve([1.1, end]), data="4 5", grade="revised"))
+    statuses = {item.name: item.status for item in result.comparisons}
+    assert (statuses["civr/fig1.csv"], statuses["verdict fast"]) == (status, "agrees")
+    assert all(
+        "another vintage of french" in found[name] for name in ("civr/fig1.csv", "verdict fast")
+    )
 
 
 @pytest.mark.parametrize(
-    ("change", "reason"), [({"data": "4 5"}, "other data"), ({"step": 1}, "other config")]
+    ("change", "reason"),
+    [({"data": "4 5", "grade": "substitute"}, "other data"), ({"step": 1}, "other config")],
 )
 def test_other_inputs_skip_only_what_they_reach(published, change, reason):
     result, found = outcome(published.run(curve=curve([5]), verdict="not tested", **change))

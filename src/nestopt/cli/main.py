@@ -134,6 +134,7 @@ def _parser() -> ArgumentParser:
     summary = "trace a result to its raw data, and rehash every link"
     audit = command("audit", "provenance:run_audit", summary, "It exits 1 if anything changed.")
     audit.add_argument("file", type=Path, metavar="FILE", help="a figure, table or other output")
+    audit.add_argument("--tree", action="store_true", help="show every job and file")
 
     summary = "compare your run of the workflow with the reference"
     details = "It exits 1 if a result differs, or if nothing could be compared."
@@ -146,7 +147,12 @@ def _parser() -> ArgumentParser:
     crate = command("crate", "provenance:run_crate", summary, "Data sets are left out.")
     crate.add_argument("destination", type=Path, help="a new folder, or a file ending in .zip")
 
-    for added in (verify, crate):
+    summary = "export a run's raw data, so that someone else can run on the same bytes"
+    details = "Point NESTOPT_MIRROR at the folder to use it."
+    mirror = command("mirror", "provenance:run_mirror", summary, details)
+    mirror.add_argument("destination", type=Path, help="a new folder")
+
+    for added in (verify, crate, mirror):
         added.add_argument("--figures", type=Path, default="figures", help="default: %(default)s")
     for added in (audit, verify):
         added.add_argument("--json", action="store_true", help="print JSON in place of text")

@@ -1,29 +1,39 @@
-"""`nestopt audit`, `verify` and `crate`."""
+"""`nestopt audit`, `verify`, `mirror` and `crate`."""
 
 import json
 from argparse import Namespace
-from typing import Any
 
 from nestopt.cli.terminal import show
+from nestopt.experiments.stale import stale
 from nestopt.provenance.audit import audit
+from nestopt.provenance.brief import brief
 from nestopt.provenance.crate import export_crate
+from nestopt.provenance.mirror import export_mirror
 from nestopt.provenance.verify import verify
 
 
 def run_audit(arguments: Namespace) -> int:
-    return _report(audit(arguments.file), arguments.json)
+    found = audit(arguments.file)
+    if arguments.json:
+        show(json.dumps(found.to_json() | {"stale": stale(found)}, indent=1))
+    else:
+        show(found.render() if arguments.tree else brief(found, stale(found)))
+    return 0 if found.ok else 1
 
 
 def run_verify(arguments: Namespace) -> int:
-    return _report(verify(arguments.figures, arguments.reference), arguments.json)
+    found = verify(arguments.figures, arguments.reference)
+    show(json.dumps(found.to_json(), indent=1) if arguments.json else found.render())
+    return 0 if found.ok else 1
+
+
+def run_mirror(arguments: Namespace) -> int:
+    count = export_mirror(arguments.figures, arguments.destination)
+    show(f"Wrote {count} files to {arguments.destination}, with their checksums and credits.")
+    return 0
 
 
 def run_crate(arguments: Namespace) -> int:
     export_crate(arguments.figures, arguments.destination)
     show(f"Wrote {arguments.destination}")
     return 0
-
-
-def _report(check: Any, as_json: bool) -> int:
-    show(json.dumps(check.to_json(), indent=1) if as_json else check.render())
-    return 0 if check.ok else 1

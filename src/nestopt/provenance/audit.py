@@ -46,7 +46,7 @@ def audit_jobs(run: Run, names: Iterable[str], file: str | None = None) -> Audit
         wanted = file and _shown(run, file)
         target = next((link for link in outputs if link.path == wanted), outputs[0])
         targets.append(replace(target, job=name))
-    return Audit(targets, jobs, run.published)
+    return Audit(targets, jobs, run.published, run)
 
 
 def require_sound(run: Run, names: Iterable[str]) -> None:

@@ -1,4 +1,4 @@
-"""Export a finished run as an RO-Crate, with one CreateAction for each job."""
+"""Export a finished run as a Workflow Run RO-Crate, with a CreateAction for it and each job."""
 
 import json
 from pathlib import Path
@@ -15,6 +15,13 @@ from nestopt.provenance.run import Run, is_prepared_data, open_run, own_files
 _METADATA = "ro-crate-metadata.json"
 _WORKFLOW_FILES = ("environment.yml", "pyproject.toml", "requirements.lock", "README.md", "LICENSE")
 _WORKFLOW_FOLDERS = ("workflow", "config", "profiles", "notebooks", "src")
+_PROFILES = {
+    "https://w3id.org/ro/wfrun/process/0.5": "Process Run Crate",
+    "https://w3id.org/ro/wfrun/workflow/0.5": "Workflow Run Crate",
+    "https://w3id.org/workflowhub/workflow-ro-crate/1.0": "Workflow RO-Crate",
+}
+_LICENCE = "https://spdx.org/licenses/MIT"
+_COMPLETED = {"@id": "http://schema.org/CompletedActionStatus"}
 
 
 def export_crate(figures: Path, destination: Path) -> None:
@@ -28,16 +35,45 @@ def export_crate(figures: Path, destination: Path) -> None:
     run = open_run(figures)
     jobs = run.figure_jobs()
     require_sound(run, jobs)
-    crate = ROCrate()
+    crate = ROCrate(version="1.1")  # which the profiles build on
     crate.name = "A run of the nestopt workflow"
     crate.description = (
         "Figures, tables and verdicts, with the jobs that made them. "
         "Raw and prepared data are named by hash and origin, and are not included."
     )
     workflow = _add_workflow(crate, run.root)
-    for name, record in run.upstream(jobs).items():
-        crate.root_dataset.append_to("mentions", _add_job(crate, run, name, record, workflow))
+    for address, title in _PROFILES.items():
+        profile = _add_work(crate, address, name=title, version=address.rpartition("/")[2])
+        crate.root_dataset.append_to("conformsTo", profile)
+    terms = "The workflow's licence. It does not cover the data sets, which are not included."
+    crate.license = workflow["license"] = _add_work(crate, _LICENCE, name="MIT", description=terms)
+    records = run.upstream(jobs)
+    tool = _add_work(crate, "#nestopt", "SoftwareApplication", name="nestopt")
+    crate.root_dataset.append_to("mentions", _add_run(crate, run, records, jobs, workflow))
+    for name, record in records.items():
+        crate.root_dataset.append_to("mentions", _add_job(crate, run, name, record, tool))
     _write(crate, absolute(destination))
+
+
+def _add_work(crate: Any, identifier: str, kind: str = "CreativeWork", **properties: str) -> Any:
+    from rocrate.model import ContextEntity
+
+    entity = ContextEntity(crate, identifier, {"@type": kind, **properties})
+    return crate.get(identifier) or crate.add(entity)
+
+
+def _add_run(
+    crate: Any, run: Run, records: dict[str, Record], last: list[str], workflow: Any
+) -> Any:
+    """The whole run: from the raw data to the figures."""
+    raw = {e["path"]: e for record in records.values() for e in record["inputs"] if "origin" in e}
+    return crate.add_action(
+        workflow,
+        identifier="#run",
+        object=[_add_file(crate, run, entry) for entry in raw.values()],
+        result=[_add_file(crate, run, entry) for job in last for entry in records[job]["outputs"]],
+        properties={"name": f"The run behind {run.figures}/", "actionStatus": _COMPLETED},
+    )
 
 
 def _add_workflow(crate: Any, root: Path) -> Any:
@@ -51,7 +87,7 @@ def _add_workflow(crate: Any, root: Path) -> Any:
     return crate.add_workflow(root / "Snakefile", "Snakefile", main=True, lang="snakemake")
 
 
-def _add_job(crate: Any, run: Run, name: str, record: Record, workflow: Any) -> Any:
+def _add_job(crate: Any, run: Run, name: str, record: Record, tool: Any) -> Any:
     own_sources = [
         {"path": file, "sha256": hashed}
         for file, hashed in record["code"]["files"].items()
@@ -61,11 +97,11 @@ def _add_job(crate: Any, run: Run, name: str, record: Record, workflow: Any) -> 
     properties = {
         "name": f"{record['stage']}: {record['outputs'][0]['path']}",
         "description": " ".join([json.dumps(settings), *record["notes"]]),
-        "actionStatus": {"@id": "http://schema.org/CompletedActionStatus"},
+        "actionStatus": _COMPLETED,
         "subjectOf": _add_file(crate, run, {"path": name, "sha256": run.record_hash(name)}),
     }
     return crate.add_action(
-        workflow,
+        tool,
         identifier=f"#job/{quote(name)}",
         object=[_add_file(crate, run, entry) for entry in record["inputs"] + own_sources],
         result=[_add_file(crate, run, entry) for entry in record["outputs"]],
@@ -74,14 +110,9 @@ def _add_job(crate: Any, run: Run, name: str, record: Record, workflow: Any) -> 
 
 
 def _add_file(crate: Any, run: Run, entry: dict[str, Any]) -> Any:
-    from rocrate.model import ContextEntity
-
     name = entry["path"]
     if "origin" in entry or name.startswith(("data/", OUTSIDE)) or is_prepared_data(name):
-        identifier = f"#data/{quote(name)}"
-        entity = crate.get(identifier) or crate.add(
-            ContextEntity(crate, identifier, {"@type": "CreativeWork", "name": name})
-        )
+        entity = _add_work(crate, f"#data/{quote(name)}", name=name)
         if "origin" in entry:
             entity["description"] = f"Not included. Origin: {entry['origin']}"
     else:

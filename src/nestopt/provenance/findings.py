@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from nestopt.provenance.record import GENERATED
+from nestopt.provenance.run import Run
 from nestopt.provenance.sealed import VERSION
 
 
@@ -66,6 +67,7 @@ class Audit:
     targets: list[Link]
     jobs: dict[str, Job]
     published: bool = False
+    run: Run | None = None
 
     @property
     def files(self) -> dict[str, Link]:

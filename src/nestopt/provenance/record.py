@@ -60,15 +60,15 @@ def write_record(
         "stage": stage,
         "root": Path(os.path.relpath(root, path.parent)).as_posix(),
         "grade": grade or grades.worst(input_grades),
-        "notes": _portable(list(notes), root),
+        "notes": portable(list(notes), root),
         "outputs": [{"path": name, "sha256": _hash(root / name)} for name in made],
         "inputs": used,
-        "config": _portable(config, root),
-        "seeds": _portable(seeds, root),
+        "config": portable(config, root),
+        "seeds": portable(seeds, root),
         "code": {
             "digest": source_code.digest(sources),
             "location": "src" if is_checkout else "installed",
-            "files": _portable(sources, root),
+            "files": portable(sources, root),
         },
         **git_state(root),
         "device": device,
@@ -152,7 +152,7 @@ def _describe_inputs(
         name = name_in(root, file)
         entry: dict[str, Any] = {"path": name, "sha256": _hash(file)}
         if file in origin_of:
-            entry["origin"] = _portable(origin_of[file], root)
+            entry["origin"] = portable(origin_of[file], root)
         elif own := _record_of_input(root, name):
             entry["record"] = {"path": name_in(root, own), "sha256": sha256(own)}
             input_grades.append(read_sealed(own)["grade"])
@@ -172,7 +172,7 @@ def _hash(file: Path) -> str:
     return sha256(file)
 
 
-def _portable(value: Any, root: Path) -> Any:
+def portable(value: Any, root: Path) -> Any:
     """`value` as strict JSON, without the absolute paths that would name a user or machine."""
     if isinstance(value, str):
         return _ABSOLUTE_PATH.sub(lambda match: name_in(root, Path(match[1])), value)
@@ -181,7 +181,7 @@ def _portable(value: Any, root: Path) -> Any:
     if value is None or isinstance(value, int):
         return value
     if isinstance(value, Mapping):
-        return {_portable(str(key), root): _portable(item, root) for key, item in value.items()}
+        return {portable(str(key), root): portable(item, root) for key, item in value.items()}
     if isinstance(value, Sequence):
-        return [_portable(item, root) for item in value]
-    return _portable(source_code.plain(value), root)
+        return [portable(item, root) for item in value]
+    return portable(source_code.plain(value), root)
