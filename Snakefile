@@ -5,7 +5,7 @@ from snakemake.utils import min_version
 min_version("9.0")
 
 
-configfile: "config/config.yaml"
+configfile: f"{workflow.basedir}/config/config.yaml"
 
 
 report: "workflow/report/workflow.rst"
@@ -23,6 +23,9 @@ rule all:
     default_target: True
     input:
         f"{OPTIONS.figures}/report.html",
+
+
+include: "workflow/rules/gpu.smk"
 
 
 onstart:

@@ -6,15 +6,16 @@ from pathlib import Path
 from nestopt.errors import NestoptError
 from nestopt.experiments import startup
 from nestopt.experiments.plan import load_plan
+from nestopt.experiments.retry import Retry
 
 try:
     OPTIONS = startup.options(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+    startup.settle_in(Path(workflow.basedir), workflow.deployment_settings.deployment_method)
     PLAN = load_plan(OPTIONS)
-    if workflow.is_main_process and not workflow.dryrun:
-        startup.prepare_data(PLAN, config)
 except NestoptError as error:
     sys.exit(f"nestopt: {error}")
 
+RETRY = Retry(PLAN, config["strict"], config["refresh"])
 RESULTS = OPTIONS.results
 ENVIRONMENT = str(Path(workflow.basedir, "environment.yml"))
 COMMAND = "{params.python:q} -m nestopt.experiments {params.digest} {params.flags} 2>&1 | tee {log:q}"
@@ -47,6 +48,17 @@ def planned(output):
         return jobs[name]
 
     return find
+
+
+def offer(wildcards):
+    """Snakemake calls this once it knows whether jobs will run, which it does not while parsing."""
+    is_real = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
+    try:
+        if is_real and workflow.is_main_process:
+            RETRY(wildcards.name)
+        return PLAN.offer(wildcards.name)
+    except (NestoptError, OSError) as error:
+        sys.exit(f"nestopt: {error}")
 
 
 def inputs(output):

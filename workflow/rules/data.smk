@@ -14,7 +14,7 @@ rule download:
         ENVIRONMENT
     params:
         **parameters(RECEIPT, "strict", "refresh"),
-        offer=lambda wildcards: PLAN.offer(wildcards.name),
+        offer=offer,
     shell:
         COMMAND
 

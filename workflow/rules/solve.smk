@@ -34,7 +34,7 @@ rule tune:
     conda:
         ENVIRONMENT
     resources:
-        gpu=resource(TUNING, "gpu", 0),
+        gpu=resource(TUNING, "gpu", None),
         mem_mb=resource(TUNING, "mem_mb", 1500),
         runtime=resource(TUNING, "runtime", 10),
     params:
@@ -55,7 +55,7 @@ rule solve:
     conda:
         ENVIRONMENT
     resources:
-        gpu=resource(RUNS, "gpu", 0),
+        gpu=resource(RUNS, "gpu", None),
         mem_mb=resource(RUNS, "mem_mb", 1500),
         runtime=resource(RUNS, "runtime", 10),
     params:

@@ -49,7 +49,7 @@ class Plan:
     study: list[str] = field(default_factory=list)  # the outputs that the study ends with
 
     def offer(self, source: str) -> str:
-        """Changes when the mirror comes to hold a better file, or a new attempt is asked for."""
+        """Changes when the mirror comes to hold a better file, or a new attempt has brought one."""
         stamp = refresh_stamp(source)
         return local_offer(self.sources[source], STORE) + (
             stamp.read_text() if stamp.exists() else ""
@@ -74,10 +74,7 @@ def load_plan(options: Options) -> Plan:
         if not (file := JOBS / f"{job.digest}.json").is_file():
             write_json(file, vars(job))
     # Snakemake needs only a job's files and digest; the job itself reads the rest.
-    brief = {
-        key: vars(job) | ({} if job.stage == "preprocess" else {"config": {}}) | {"sources": {}}
-        for key, job in plan.jobs.items()
-    }
+    brief = {key: vars(job) | {"config": {}, "sources": {}} for key, job in plan.jobs.items()}
     write_json(cached, vars(plan) | {"jobs": brief})
     return plan
 

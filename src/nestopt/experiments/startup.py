@@ -4,7 +4,7 @@ import fcntl
 import os
 import re
 import sys
-import time
+from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ import yaml
 from nestopt.errors import NestoptError, unknown
 from nestopt.experiments.imports import skip_iri_grammar
 from nestopt.experiments.job import JOBS
-from nestopt.experiments.plan import Options, Plan, refresh_stamp
-from nestopt.files import write_text
+from nestopt.experiments.plan import Options, Plan
+from nestopt.experiments.retry import Retry
 from nestopt.grades import STAND_INS
 from nestopt.provenance.record import read_record
 
@@ -51,16 +51,24 @@ def options(config: dict[str, Any], schema_file: Path) -> Options:
     return Options(config["scale"], config["backend"], tuple(skip), variant, changes)
 
 
-def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
-    """Send the sources that could be better through the download rule again.
+def settle_in(project: Path, deployment: Iterable[Any]) -> None:
+    """Refuse conda. Under `--directory`, lend that folder the project's inputs."""
+    if any(method.name == "CONDA" for method in deployment):
+        raise NestoptError(
+            "--sdm conda is not supported, as the Snakefile itself imports nestopt. Run `conda env "
+            "create -f environment.yml`, activate that environment, and leave the option out."
+        )
+    for name in ("config", "notebooks"):
+        if not Path(name).exists():
+            Path(name).unlink(missing_ok=True)  # a link to a project that has moved
+            Path(name).symlink_to(project.resolve() / name)
 
-    `refresh` does so for all that are not pinned. `strict` does so for stand-ins, which then
-    either improve or are refused.
-    """
-    grades = ("revised", *STAND_INS) if config["refresh"] else STAND_INS if config["strict"] else ()
-    for source, record in _prepared(plan) if grades else ():
-        if source and record["grade"] in grades:
-            write_text(refresh_stamp(source), str(time.time_ns()))
+
+def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
+    """For the Snakefiles of earlier releases, which call this while they are parsed."""
+    retry = Retry(plan, config["strict"], config["refresh"])
+    for source in plan.sources if config["strict"] or config["refresh"] else ():
+        retry(source)
 
 
 def lock() -> None:
@@ -77,7 +85,7 @@ def lock() -> None:
 def stand_ins(plan: Plan) -> str:
     """The data sets that are not the papers', with the way to get the real ones."""
     lines = []
-    for _, record in _prepared(plan):
+    for record in _prepared(plan):
         if record["grade"] in STAND_INS:
             name = Path(record["outputs"][0]["path"]).stem
             lines += [f"  {name} ({record['grade']}): {' '.join(record['notes'])}"] * (
@@ -87,9 +95,6 @@ def stand_ins(plan: Plan) -> str:
     return "\n".join([heading, *lines, ""]) if lines else ""
 
 
-def _prepared(plan: Plan) -> list[tuple[str | None, dict[str, Any]]]:
-    return [
-        (job.config.get("source"), read_record(Path(job.outputs[-1])))
-        for job in plan.jobs.values()
-        if job.stage == "preprocess" and Path(job.outputs[-1]).is_file()
-    ]
+def _prepared(plan: Plan) -> list[dict[str, Any]]:
+    records = (Path(job.outputs[-1]) for job in plan.jobs.values() if job.stage == "preprocess")
+    return [read_record(path) for path in records if path.is_file()]
