@@ -20,6 +20,7 @@ include: "workflow/rules/study.smk"
 
 
 rule all:
+    """Make every figure and table, the verdicts and the report."""
     default_target: True
     input:
         f"{OPTIONS.figures}/report.html",

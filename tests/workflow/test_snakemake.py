@@ -161,3 +161,13 @@ def test_the_audit_gives_the_answer_in_one_screen_and_sees_an_edited_config(proj
     found = json.loads(nestopt(project, "audit", FIGURE, "--json").stdout)
     assert found["ok"] and found["stale"] and found["jobs"]
     assert "└─" in nestopt(project, "audit", FIGURE, "--tree").stdout
+
+
+def test_a_printed_command_names_its_job_and_runs_by_hand(project):
+    runs = "results/default/mine/c_saga/all.runs.npz"
+    printed = project.snakemake("-npf", runs)
+    (command,) = re.findall(rf"\S+ -m nestopt.experiments run {runs} --job \w+", printed)
+    (project.folder / runs).unlink()
+    assert project.run(command.split()).returncode == 0 and audit(project.folder / runs).ok
+    wrong = project.run(command.replace(" run ", " tune ").split())
+    assert wrong.returncode == 1 and "prints the command" in wrong.stdout

@@ -18,7 +18,10 @@ except NestoptError as error:
 RETRY = Retry(PLAN, config["strict"], config["refresh"])
 RESULTS = OPTIONS.results
 ENVIRONMENT = str(Path(workflow.basedir, "environment.yml"))
-COMMAND = "{params.python:q} -m nestopt.experiments {params.digest} {params.flags} 2>&1 | tee {log:q}"
+COMMAND = (
+    "{params.python:q} -m nestopt.experiments {params.stage} {params.made:q} --job {params.digest}"
+    "{params.flags} 2>&1 | tee {log:q}"
+)
 
 
 wildcard_constraints:
@@ -71,9 +74,11 @@ def resource(output, name, default):
 
 def parameters(output, *flags):
     """Only the digest can trigger a rerun: Snakemake ignores functions of more than wildcards."""
-    given = " ".join(flag for flag in flags if config[flag])
+    given = "".join(f" --{flag}" for flag in flags if config[flag])
     return {
         "digest": lambda wildcards: planned(output)(wildcards).digest,
+        "stage": lambda wildcards, threads: planned(output)(wildcards).stage,
+        "made": lambda wildcards, threads: planned(output)(wildcards).outputs[0],
         "python": lambda wildcards, threads: sys.executable,
         "flags": lambda wildcards, threads: given,
     }

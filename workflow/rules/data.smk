@@ -4,6 +4,7 @@ DATASET = "results/data/{name}.npz"
 
 # The raw bytes go to data/store/, which is no rule's output, so Snakemake never deletes them.
 rule download:
+    """Bring the best reachable files of a source into the store."""
     output:
         RECEIPT,
         "results/data/sources/{name}.provenance.json",
@@ -20,6 +21,7 @@ rule download:
 
 
 rule preprocess:
+    """Parse a data set, and grade it against its pin."""
     input:
         inputs(DATASET),
     output:

@@ -2,6 +2,7 @@
 for experiment, first in PLAN.notebooks.items():
 
     rule:
+        """Draw an experiment's figures and tables."""
         name:
             f"notebook_{experiment}"
         input:

@@ -3,6 +3,7 @@ REPORT = f"{OPTIONS.figures}/report.html"
 
 
 rule verdicts:
+    """Judge every claim under the main reading."""
     input:
         inputs(VERDICTS),
     output:
@@ -20,6 +21,7 @@ rule verdicts:
 
 
 rule page:
+    """Gather the verdicts, figures and tables into one page."""
     input:
         inputs(REPORT),
     output:
@@ -37,6 +39,7 @@ rule page:
 
 # figures/reference/ is tracked, so it is no rule's output: a failed job must not delete it.
 rule reference:
+    """Publish a finished run in figures/reference/."""
     input:
         REPORT,
     log:

@@ -6,6 +6,7 @@ MEASUREMENT = f"{RESULTS}/{{experiment}}/{{name}}.measurement.json"
 
 
 rule optimum:
+    """Certify the optimum that gaps are measured from."""
     input:
         inputs(OPTIMUM),
     output:
@@ -23,6 +24,7 @@ rule optimum:
 
 
 rule tune:
+    """Search a curve's grid, on seeds that are never reported."""
     input:
         inputs(TUNING),
     output:
@@ -44,6 +46,7 @@ rule tune:
 
 
 rule solve:
+    """Make the reported runs of a curve."""
     input:
         inputs(RUNS),
     output:
@@ -65,6 +68,7 @@ rule solve:
 
 
 rule measure:
+    """Measure the rates of a complexity table."""
     input:
         inputs(MEASUREMENT),
     output:

@@ -37,6 +37,7 @@ if PLAN.study:
             COMMAND
 
     rule study:
+        """Run and judge every reading."""
         input:
             PLAN.study,
 

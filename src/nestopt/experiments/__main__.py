@@ -1,17 +1,19 @@
-"""Runs one job of the workflow: `python -m nestopt.experiments DIGEST`."""
+"""Runs one job of the workflow: `python -m nestopt.experiments STAGE OUTPUT --job DIGEST`."""
 
 import os
 import resource
 import sys
 import time
+from argparse import ArgumentParser
 from importlib import import_module
 from pathlib import Path
 
 from nestopt.errors import NestoptError
 from nestopt.experiments.imports import skip_iri_grammar
-from nestopt.experiments.job import Job
+from nestopt.experiments.job import JOBS, Job
 from nestopt.provenance.record import SUFFIX, write_record
 
+FLAGS = ("strict", "refresh")
 # One thread whatever the machine: sums then add up in one order, and jobs do not fight for cores.
 ONE_THREAD = {
     **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
@@ -20,10 +22,10 @@ ONE_THREAD = {
 }
 
 
-def main(digest: str, *flags: str) -> None:
+def main(*words: str) -> None:
     os.environ.update(ONE_THREAD)
     skip_iri_grammar()
-    job = Job.read(digest)
+    job, flags = _requested(words)
     execute = import_module(f"nestopt.experiments.stages.{job.stage}").execute
     started = time.process_time()
     try:
@@ -39,6 +41,25 @@ def main(digest: str, *flags: str) -> None:
     except (NestoptError, OSError) as error:
         sys.exit(f"nestopt: {job.output}: {error}")
     print(f"{job.output}: {_usage(started)}", file=sys.stderr)
+
+
+def _requested(words: tuple[str, ...]) -> tuple[Job, list[str]]:
+    if words and (JOBS / f"{words[0]}.json").is_file():  # as the first release's rules call it
+        return Job.read(words[0]), list(words[1:])
+    parser = ArgumentParser(prog="python -m nestopt.experiments", description=__doc__)
+    parser.add_argument("stage", help="such as download, tune, run or notebook")
+    parser.add_argument("output", help="the job's first output")
+    parser.add_argument("--job", required=True, help=f"names its resolved config in {JOBS}/")
+    for flag in FLAGS:
+        parser.add_argument(f"--{flag}", action="store_true", help="as the workflow's config key")
+    given = parser.parse_args(words)
+    job = Job.read(given.job) if (JOBS / f"{given.job}.json").is_file() else None
+    if job is None or (job.stage, job.output) != (given.stage, Path(given.output)):
+        sys.exit(
+            f"nestopt: No job {given.job} makes {given.output} in stage {given.stage}. From the "
+            f"workflow's folder, `snakemake -npf {given.output}` prints the command."
+        )
+    return job, [flag for flag in FLAGS if getattr(given, flag)]
 
 
 def _usage(start_up: float) -> str:
