@@ -7,24 +7,35 @@ from dataclasses import replace
 import numpy as np
 
 from nestopt.core.arrays import Array
+from nestopt.core.budget import Cost
 from nestopt.core.level import FiniteSum, Level
-from nestopt.core.oracle import Oracle, Sample
+from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.problem import Problem
-from nestopt.core.result import Result, joined
+from nestopt.core.result import Result, aligned, joined
 from nestopt.core.table import Table
 from nestopt.problems.ridge import Ridge
 
 CHUNK_BYTES = 400e6
 
+Run = Callable[[Problem, np.ndarray], Result]
 
-def in_chunks(
-    run: Callable[[Problem, np.ndarray], Result], problem: Problem, runs: int, on_host: bool
-) -> Result:
+
+def in_chunks(run: Run, problem: Problem, runs: int, limit: Cost, on_host: bool) -> Result:
     """Call `run` with each chunk's run numbers, and join the results.
 
     Only a method's plan shows whether it needs room for tables or large batches. So large chunks
-    are tried first, under an oracle that gives up at either.
+    are tried first, under an oracle that gives up at either. Nor does anything else show whether
+    it makes random choices of its own.
     """
+    with suppress(OneRunAtATime):
+        return _together(run, problem, runs, on_host)
+    parts = [run(problem, np.array([number])) for number in range(runs)]
+    axis = next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < np.inf)
+    furthest = max((part.trace for part in parts), key=lambda trace: getattr(trace, axis)[-1])
+    return joined(aligned(parts, axis, furthest))
+
+
+def _together(run: Run, problem: Problem, runs: int, on_host: bool) -> Result:
     roomy, lean = (_chunks(problem, runs, lean) for lean in (False, True))
     if len(lean) < len(roomy) and problem.oracle is None and on_host:
         with suppress(_NoRoom):

@@ -83,7 +83,7 @@ def solve(
             chunk_seeds = [seeds[run] for run in chunk]
             return run_chunk(problem, options, chunk_seeds, progress=partial(report, chunk))
 
-    return in_chunks(run, problem, len(seeds), on_host=xp is np)
+    return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)
 
 
 def _seeds(seed: Any, runs: int) -> list[int]:

@@ -20,6 +20,7 @@ from nestopt.core.optimum import optimum
 from nestopt.core.oracle import Oracle
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
+from nestopt.core.stray import stray_draws
 from nestopt.problems.classification import classification
 from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
@@ -84,31 +85,31 @@ def check_method(
 ) -> Report:
     """Check a method on each of the `examples` that suits it.
 
-    A seed must fix the result; a run must not depend on the other runs or on their rates; the
-    counts must be what the levels were asked for; and both engines must agree. On the deepest
-    example, one of the method's `pilot_steps` must leave at most `gap` of the first optimality
-    gap after `steps` steps. With `backend="cupy"` all this runs on the device, which must agree
-    with the host in place of the compiled engine.
+    All randomness must come from the oracle, so that a seed fixes the result; a run must not depend
+    on the other runs or on their rates; the counts must be what the levels were asked for; and both
+    engines must agree. On the deepest example, one of the method's `pilot_steps` must leave at most
+    `gap` of the first optimality gap after `steps` steps. With `backend="cupy"` all this runs on
+    the device, which must agree with the host in place of the compiled engine.
     """
     name = type(method).__name__
     suited = {key: problem for key, problem in examples().items() if not method.missing(problem)}
     _require(bool(suited.keys() & DEEPEST_FIRST), f"{name} suits none of the example problems.")
+    deepest = next(key for key in DEEPEST_FIRST if key in suited)
+    _check_runs(suited[deepest], method, backend, f"{name} on {deepest}")
     compiled = {}
     for key, problem in suited.items():
         where = f"{name} on {key}"
-        result = _check_counts(problem, method, backend, where)
+        _check_counts(problem, method, backend, where)
         if backend == "numpy":
-            compiled[key] = _check_engines(problem, method, result, where)
+            compiled[key] = _check_engines(problem, method, where)
         else:
             on_device = _short_run(problem, method, backend=backend)
             _same(on_device, _short_run(problem, method), f"{where}: the device and the host")
-    key = next(key for key in DEEPEST_FIRST if key in suited)
-    _check_runs(suited[key], method, backend, f"{name} on {key}")
-    left = _gap_left(suited[key], method, backend, steps)
+    left = _gap_left(suited[deepest], method, backend, steps)
     _require(
         left <= gap,
-        f"{name} on {key} does not converge: after {steps} steps, {left:.2g} of the first gap is "
-        f"left at the best of its pilot_steps, where {gap:g} is allowed.",
+        f"{name} on {deepest} does not converge: after {steps} steps, {left:.2g} of the first gap "
+        f"is left at the best of its pilot_steps, where {gap:g} is allowed.",
     )
     return Report(left, compiled)
 
@@ -120,7 +121,14 @@ def _short_run(problem: Problem, method: Method, **how: Any) -> Result:
 
 def _check_runs(problem: Problem, method: Method, backend: str, where: str) -> None:
     short_run = partial(_short_run, problem, backend=backend)
-    first, again = short_run(method), short_run(method)
+    with stray_draws(SEEDS) as stray:
+        first = short_run(method)
+    _require(
+        not stray,
+        f"{where} draws from a generator of its own, so its runs share their choices or cannot be "
+        "repeated. Take all randomness from the oracle: use oracle.random.",
+    )
+    again = short_run(method)
     _require(
         np.array_equal(first.x, again.x),
         f"{where}: the same seeds gave different results. Take all randomness from the oracle.",
@@ -139,17 +147,17 @@ def _check_runs(problem: Problem, method: Method, backend: str, where: str) -> N
         )
 
 
-def _check_engines(problem: Problem, method: Method, expected: Result, where: str) -> float:
-    on_arrays, take = [], Steps.take
+def _check_engines(problem: Problem, method: Method, where: str) -> float:
+    expected, on_arrays, take = _short_run(problem, method), [], Steps.take
 
     def watched(steps: Steps, oracle: Oracle, state: State, k: Any) -> None:
-        on_arrays.append(isinstance(state.x, np.ndarray))
+        on_arrays.append(oracle.runs if isinstance(state.x, np.ndarray) else 0)
         take(steps, oracle, state, k)
 
     with patch.object(Steps, "take", watched):
         result = _short_run(problem, method, engine="compiled")
     _same(result, expected, f"{where}: engine=compiled and engine=array")
-    return 1 - sum(on_arrays) / int(result.steps.max())
+    return 1 - sum(on_arrays) / (len(SEEDS) * int(result.steps.max()))
 
 
 def _same(result: Result, expected: Result, which: str) -> None:
@@ -202,7 +210,7 @@ class _Counted(FiniteSum):
         return inner
 
 
-def _check_counts(problem: Problem, method: Method, backend: str, where: str) -> Result:
+def _check_counts(problem: Problem, method: Method, backend: str, where: str) -> None:
     tally, tallies = np.zeros(3, dtype=int), []
 
     def counted(level: Level) -> Level:
@@ -217,7 +225,7 @@ def _check_counts(problem: Problem, method: Method, backend: str, where: str) ->
         return problem.metrics(x)
 
     watched = replace(problem, levels=[counted(level) for level in problem.levels])
-    result = _short_run(watched, method, metrics=metrics, backend=backend)
+    result = _short_run(watched, method, seed=SEEDS[:1], metrics=metrics, backend=backend)
     _require(not result.diverged.all(), f"{where} diverged at once. Check it with a smaller step.")
     drawn, calls, swept = np.diff(tallies, axis=0).T
     in_sweeps, uncounted = (
@@ -237,7 +245,6 @@ def _check_counts(problem: Problem, method: Method, backend: str, where: str) ->
         f"{where} reports {result.trace.samples[-1]} samples, but {drawn.sum()} were drawn and "
         "sweeps do not explain the rest. Draw only through the oracle.",
     )
-    return result
 
 
 def _gap_left(problem: Problem, method: Method, backend: str, steps: int) -> float:

@@ -1,5 +1,6 @@
 """Every method converges, is reproducible, counts honestly, compiles, and refuses by name."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -131,6 +132,8 @@ class Flawed(Method):
             oracle.samples -= 1
         elif self.flaw == "seed" and len(oracle.levels) == 3:
             return gradient * (1 + 1e-13 * np.random.default_rng().normal(size=gradient.shape))
+        elif self.flaw == "clock" and len(oracle.levels) == 3:
+            return gradient * (1 + 1e-13 * (time.perf_counter_ns() % 1000))
         elif self.flaw == "runs":
             return gradient - 0.1 * gradient.mean(axis=0)
         return gradient * (-1 if self.flaw == "uphill" else 1)
@@ -141,7 +144,8 @@ class Flawed(Method):
     [
         ("calls", "Flawed on mean_variance reports 1280 oracle calls, but"),
         ("samples", "reports 624 samples, but 640 were drawn"),
-        ("seed", "the same seeds gave different results"),
+        ("seed", "a generator of its own"),
+        ("clock", "the same seeds gave different results"),
         ("runs", "a run alone differs"),
         ("uphill", "does not converge"),
     ],

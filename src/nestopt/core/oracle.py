@@ -27,6 +27,10 @@ class Sample(NamedTuple):
 EXACT = Sample(0)  # of a deterministic level
 
 
+class OneRunAtATime(Exception):
+    """A method has asked for its run's own randomness, so runs cannot advance together."""
+
+
 class Oracle:
     """Draws samples and evaluates levels for all runs at once, and counts what that costs.
 
@@ -42,6 +46,17 @@ class Oracle:
         self.steps = self.samples = self.calls = 0
         self.floored = xp.zeros(self.runs, dtype="int64")
         self._choosers = generators(seeds, 1)
+        self._own = generators(seeds, 4)
+
+    @property
+    def random(self) -> np.random.Generator:
+        """The run's generator for a method's own choices, such as a coin. Its draws cost nothing.
+
+        Runs that choose differently take different steps, so they are then made one by one.
+        """
+        if self.runs > 1:
+            raise OneRunAtATime
+        return self._own[0]
 
     @property
     def spent(self) -> Cost:

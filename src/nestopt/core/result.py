@@ -77,6 +77,26 @@ class Result:
 _PER_RUN = ("x", "objective", "steps", "samples", "calls", "floored")
 
 
+def aligned(parts: Sequence[Result], axis: str, common: Trace) -> list[Result]:
+    """Results that were recorded at different costs, interpolated at the costs of `common`.
+
+    `axis` names the cost that the budget limits.
+    """
+    at, results = getattr(common, axis), []
+    for part in parts:
+        cost, stopped = getattr(part.trace, axis), Status.BUDGET_SPENT not in part.status
+        if not (np.array_equal(cost, at[: len(cost)]) and (len(cost) == len(at) or stopped)):
+            beyond = np.nan if stopped else None
+            metrics = {
+                name: np.array([np.interp(at, cost, run, right=beyond) for run in values])
+                for name, values in part.trace.metrics.items()
+            }
+            seconds = np.interp(at, cost, part.trace.seconds)
+            part = replace(part, trace=replace(common, seconds=seconds, metrics=metrics))
+        results.append(part)
+    return results
+
+
 def joined(parts: Sequence[Result]) -> Result:
     """The runs of several results of one method and budget, as one."""
     if len(parts) == 1:

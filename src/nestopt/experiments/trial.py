@@ -17,7 +17,7 @@ from nestopt.core.budget import Budget
 from nestopt.core.driver import first_move
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
-from nestopt.core.result import Result, joined
+from nestopt.core.result import Result, aligned, joined
 from nestopt.core.sampling import seed_from
 from nestopt.data.prepared import Prepared
 from nestopt.errors import NestoptError, unknown
@@ -125,20 +125,7 @@ class Trial:
     def _aligned(self, results: Sequence[Result]) -> list[Result]:
         """Runs on training sets of different sizes are recorded at different costs."""
         common = max(results, key=lambda r: (not r.diverged.all(), len(r.trace.steps))).trace
-        at, aligned = getattr(common, self.axis), []
-        for result in results:
-            cost = getattr(result.trace, self.axis)
-            if not np.array_equal(cost, at[: len(cost)]) or not (
-                len(cost) == len(at) or result.diverged.all()
-            ):
-                metrics = {
-                    name: np.array([np.interp(at, cost, run) for run in values])
-                    for name, values in result.trace.metrics.items()
-                }
-                seconds = np.interp(at, cost, result.trace.seconds)
-                result = replace(result, trace=replace(common, seconds=seconds, metrics=metrics))
-            aligned.append(result)
-        return aligned
+        return aligned(results, self.axis, common)
 
 
 def save_config(job: Job) -> None:

@@ -27,6 +27,10 @@ class Tracer(Oracle):
         self.remembers = False  # the program holds the scores of a sweep
         self._squares: dict[int, Vector] = {}  # by slot, those known without a pass of their own
 
+    @property
+    def random(self) -> np.random.Generator:
+        raise Uncompilable  # a program would repeat the one draw that was traced
+
     def pullback(self, i: int, jacobian: Vector, cotangent: Vector) -> Vector:
         row = self._rows[i]
         if cotangent.terms == {self.tape.one: 1.0} and row[at.PACKED] == row[at.INPUTS]:
