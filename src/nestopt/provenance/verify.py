@@ -82,7 +82,9 @@ def verify(figures: Path, reference: Path) -> Verification:
         files = (_file(ours, name), _file(published, name))
         if name == _VERDICTS and name in made and name in expected:
             rules = ours.record(made[name])["config"], published.record(expected[name])["config"]
-            comparisons += _compare_verdicts(*files, footings, same_rules=rules[0] == rules[1])
+            # Experiments that were left out bear only on their own figures.
+            same_rules = set(_differing(*rules)) <= {"experiments", "skipped"}
+            comparisons += _compare_verdicts(*files, footings, same_rules)
         elif footing.obstacle and set(footing.panels.values()) <= {"other"}:
             comparisons.append(Comparison(name, "skipped", footing.obstacle))
         else:
