@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import chdir
 from typing import Any
 
-from nestopt.errors import NestoptError
 from nestopt.experiments.plan import STUDY, Options
 from nestopt.provenance.brief import variant_overrides
 from nestopt.provenance.findings import Audit
@@ -27,7 +26,7 @@ def stale(audit: Audit) -> list[str] | None:
     try:
         with chdir(run.root):
             jobs = make_plan(options).jobs
-    except NestoptError as error:
+    except Exception as error:  # a user's own file may raise anything, and the audit must go on
         return [f"it no longer composes: {error}"]
     changes = []
     for record in records:
