@@ -15,7 +15,7 @@ import nestopt
 from nestopt import catalog
 
 SIGNATURES = {
-    "solve": "problem method budget runs seed records metrics output backend engine progress",
+    "solve": "problem method budget runs seed records metrics output backend engine progress pauses",
     "find_step": "problem method budget seed backend engine progress",
     "optimum": "problem tolerance iterations",
     "get_method": "name options",
@@ -23,7 +23,7 @@ SIGNATURES = {
     "mean_deviation": "returns risk missing",
     "classification": "features labels loss l1 missing",
     "tilted_erm": "features labels sample_tilt group_tilt sampling missing",
-    "policy_evaluation": "transitions rewards features discount l1",
+    "policy_evaluation": "transitions rewards features discount l1 residual",
     "read_returns": "path missing block sheet encoding decimal first last date_order",
     "read_labelled": "path features label missing block sheet encoding decimal zero_based",
     "returns_from": "array_or_frame missing",

@@ -210,7 +210,9 @@ class _Counted(FiniteSum):
         return inner
 
 
-def _check_counts(problem: Problem, method: Method, backend: str, where: str) -> None:
+def _check_counts(
+    problem: Problem, method: Method, backend: str, where: str, seeds: list[int] = SEEDS
+) -> None:
     tally, tallies = np.zeros(3, dtype=int), []
 
     def counted(level: Level) -> Level:
@@ -225,7 +227,9 @@ def _check_counts(problem: Problem, method: Method, backend: str, where: str) ->
         return problem.metrics(x)
 
     watched = replace(problem, levels=[counted(level) for level in problem.levels])
-    result = _short_run(watched, method, seed=SEEDS[:1], metrics=metrics, backend=backend)
+    result = _short_run(watched, method, seed=seeds, metrics=metrics, backend=backend)
+    if len(tallies) > len(result.trace.steps) and len(seeds) > 1:  # the runs were made one by one
+        return _check_counts(problem, method, backend, where, seeds[:1])
     _require(not result.diverged.all(), f"{where} diverged at once. Check it with a smaller step.")
     drawn, calls, swept = np.diff(tallies, axis=0).T
     in_sweeps, uncounted = (

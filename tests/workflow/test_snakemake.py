@@ -87,6 +87,7 @@ def test_a_colleague_gets_the_same_inputs_from_an_exported_mirror(project, publi
     assert "another folder" in nestopt(project, "mirror", "config").stdout
     for name in ("data", "results", "figures/mine", ".snakemake"):
         shutil.rmtree(project.folder / name)
+    (project.folder / "figures/report.html").unlink()
     project.environment |= {"NESTOPT_OFFLINE": "1", "NESTOPT_MIRROR": str(mirror)}
     project.snakemake()
     assert (project.folder / DATA).read_bytes() == data

@@ -31,14 +31,18 @@ def publish(figures: Path, destination: Path) -> None:
     _require_real_data(records)
     _require_records(run, names, absolute(destination))
     files = [name.removeprefix(f"{run.figures}/") for name in names]
-    with atomic_folder(absolute(destination), marker=INDEX) as folder:
+    destination = absolute(destination)
+    within = [index.parents[1] for index in destination.glob(f"*/{INDEX}")]
+    holds_only_those = within and set(within) == set(destination.iterdir())
+    marker = f"{within[0].name}/{INDEX}" if holds_only_those else INDEX
+    with atomic_folder(destination, marker) as folder:
         for name, file in zip(names, files, strict=True):
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(run.locate(name), folder / file)
         write_bundle(folder, records, run.figures, files)
         _require_small(folder)
-        for inner in absolute(destination).glob(f"*/{INDEX}"):
-            shutil.copytree(inner.parents[1], folder / inner.parents[1].name)
+        for inner in within:
+            shutil.copytree(inner, folder / inner.name)
 
 
 def _published_outputs(run: Run, job: str) -> list[str]:
