@@ -15,7 +15,8 @@ import nestopt
 from nestopt import catalog
 
 SIGNATURES = {
-    "solve": "problem method budget runs seed records metrics output backend engine progress pauses",
+    "solve": "problem method budget runs seed records metrics output backend engine progress "
+    "pauses",
     "find_step": "problem method budget seed backend engine progress",
     "optimum": "problem tolerance iterations",
     "get_method": "name options",
