@@ -77,8 +77,10 @@ def specification_curve(verdict: Verdict, note: str) -> Figure:
                 )
         for axes in (top, middle, bottom) if not reading["values"] else ():
             axes.axvspan(column - 0.5, column + 0.5, color="#eeeeee", zorder=0)
+    if not any("effect" in reading for reading in readings):
+        top.text(0.5, 0.5, "No comparison is on real data", ha="center", transform=top.transAxes)
     top.axhline(0, color=BLACK, linewidth=0.7)
-    top.set_title("Margin of the weakest comparison, on both sets of seeds; the claim needs over 0")
+    top.set_title("Weakest comparison, on both sets of seeds; over 0 it holds")
     top.set_ylabel(
         ", ".join({r["effect"]["unit"] or "ratio": 0 for r in readings if "effect" in r})
     )
@@ -89,7 +91,7 @@ def specification_curve(verdict: Verdict, note: str) -> Figure:
     for label, (name, _) in zip(bottom.get_yticklabels(), choices, strict=True):
         label.set_fontweight("bold" if name in verdict["decided_by"] else "normal")
     bottom.set(xticks=[], xlim=(-0.6, max(len(readings), 1) - 0.4))
-    title = fill(f"{verdict['id']} ({verdict['standing']}). {verdict['claim']}", int(14 * size[0]))
+    title = fill(f"{verdict['id']} ({verdict['standing']}). {verdict['claim']}", int(12 * size[0]))
     _finish(figure, title, note, main=False)
     return figure
 
