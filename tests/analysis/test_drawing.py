@@ -33,6 +33,18 @@ def test_failed_runs_are_counted_and_the_line_is_what_the_verdict_judges(made_up
     assert mean_log(x, mean[None], 100)[0] == pytest.approx(mean_log(x, gaps, 100).mean(), abs=1e-6)
 
 
+def test_the_counts_of_failed_runs_do_not_squeeze_the_panel(made_up):
+    def height(gaps):
+        curves = {("p", method): gaps for method in ("civr", "civr_adp", "c_saga", "vrsc_pg")}
+        sheet = convergence(made_up(curves), [GAP])
+        sheet.figure.draw_without_rendering()
+        return sheet.axes[0, 0].get_window_extent().height
+
+    diverged = GAPS.copy()
+    diverged[:2, 40:] = np.nan
+    assert height(diverged) == pytest.approx(height(GAPS), rel=0.05)
+
+
 def test_cells_stay_text():
     table = Table(["name"], [["=A1"], ["-2+A1"], ["-2.5e-3"], [r"\input{x} 5% | <b>"]])
     assert table.csv().splitlines()[1:4] == ["'=A1", "'-2+A1", "-2.5e-3"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from nestopt.analysis.figure import Sheet
+from nestopt.analysis.figure import PANEL_INCHES, Sheet
 from nestopt.analysis.intervals import interval
 from nestopt.analysis.results import Results
 from nestopt.analysis.style import Style, literal
@@ -15,6 +15,7 @@ from nestopt.experiments.runfile import Runs
 from nestopt.scoring import CEILING, FLOOR, bounded_log, floor_of
 
 HEADROOM = 1e3  # a log axis ends this far above the start, whatever blows up
+LINE_POINTS = 8
 COSTS = {"samples": "Samples", "calls": "Oracle calls", "seconds": "CPU seconds per run"}
 
 
@@ -49,7 +50,10 @@ def convergence(
     """One panel per metric and data set, filled by rows. By default a row is a metric."""
     cells = [(metric, panel) for metric in metrics for panel in results.panels]
     columns = columns or len(results.panels)
-    sheet = Sheet(-(-len(cells) // columns), columns)
+    # The counts of failed runs get room of their own, or they would squeeze the panels.
+    lines = max(len(_failing(results, panel)) for panel in results.panels)
+    width, height = PANEL_INCHES
+    sheet = Sheet(-(-len(cells) // columns), columns, (width, height + lines * LINE_POINTS / 72))
     for position, (axes, (metric, panel)) in enumerate(zip(sheet.axes.flat, cells, strict=False)):
         _fill(sheet, axes, results, panel, metric, cost)
         axes.set(title=literal(panel), xlabel=COSTS[cost])
@@ -59,6 +63,10 @@ def convergence(
     for unused in sheet.axes.flat[len(cells) :]:
         unused.remove()
     return sheet
+
+
+def _failing(results: Results, panel: str) -> list[str]:
+    return [curve for curve in results.curves if results.get(panel, curve).failures()]
 
 
 def _fill(
@@ -76,8 +84,7 @@ def _fill(
     axes.set_xlim(0, max(getattr(runs, cost)[-1] for runs in curves.values()) or 1)
     if cost == "seconds":  # fractions of a second make long labels
         axes.locator_params(axis="x", nbins=5)
-    failing = [curve for curve, runs in curves.items() if runs.failures()]
-    for line, curve in enumerate(failing):
+    for line, curve in enumerate(_failing(results, panel)):
         _mark_failures(sheet, axes, curves[curve], results.style(curve), metric, cost, line)
 
 
@@ -129,4 +136,4 @@ def _mark_failures(
     # Under the axis's label, where it hides no curve.
     place: dict[str, Any] = {"xycoords": axes.xaxis.label, "textcoords": "offset points"}
     look: dict[str, Any] = {"size": 6.5, "color": style.colour, "ha": "center", "va": "top"}
-    axes.annotate(count, (0.5, 0), (0, -2 - 8 * line), **place, **look)
+    axes.annotate(count, (0.5, 0), (0, -2 - LINE_POINTS * line), **place, **look)
