@@ -5,9 +5,9 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-from nestopt.experiments.__main__ import ONE_THREAD
-from nestopt.files import write_text
-from nestopt.passages import replaced
+from nestopt.replication.__main__ import ONE_THREAD
+from nestopt.replication.analysis.passages import replaced
+from nestopt.replication.files import write_text
 
 NAMES = ("loops", "classifiers", "convex", "growth", "readers", "dag")
 ON_REQUEST = ("faults",)

@@ -14,7 +14,7 @@ from sklearn.linear_model import LogisticRegression
 
 from benchmarks.common import dataset, rounded, timed, titled
 from nestopt import Budget, classification, get_method, solve
-from nestopt.analysis.tables import Table
+from nestopt.replication.analysis.tables import Table
 
 EPOCHS = 10
 

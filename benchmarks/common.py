@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import yaml
 
-from nestopt.data.fetch import fetch
-from nestopt.data.prepare import prepare
-from nestopt.data.prepared import Prepared
-from nestopt.experiments.job import STORE
-from nestopt.grades import STAND_INS
+from nestopt.replication.data.fetch import fetch
+from nestopt.replication.data.prepare import prepare
+from nestopt.replication.data.prepared import Prepared
+from nestopt.replication.grades import STAND_INS
+from nestopt.replication.planning.job import STORE
 
 
 @cache

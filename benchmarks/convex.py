@@ -7,8 +7,9 @@ import cvxpy as cp
 import numpy as np
 
 from benchmarks.common import dataset, rounded, timed, titled
-from nestopt import Budget, Problem, catalog, get_method, optimum, solve
-from nestopt.analysis.tables import Table
+from nestopt import Budget, Problem, get_method, optimum, solve
+from nestopt.replication.analysis.tables import Table
+from nestopt.solving import catalog
 
 GAP = 1e-8
 RISK, L1 = 0.2, 0.01

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from nestopt.analysis.tables import Table
-from nestopt.experiments.plan import Options, load_plan
+from nestopt.replication.analysis.tables import Table
+from nestopt.replication.planning.cache import load_plan
+from nestopt.replication.planning.plan import Options
 
 USAGE = re.compile(r"^(\S+): ([\d.]+) CPU s, of which ([\d.]+) s to start; peak (\d+) MB$", re.M)
 # What a stage loads after its job has begun, and so outside the log's figure for start-up.
@@ -18,7 +19,7 @@ KERNELS = "from nestopt.kernels.machine import machine; machine()"
 LOADED = {
     **dict.fromkeys(["tune", "run", "measure"], KERNELS),
     **dict.fromkeys(["tune, MAML", "run, MAML"], "import jax"),
-    "notebook": "import ipykernel.kernelapp, nestopt.analysis.page",
+    "notebook": "import ipykernel.kernelapp, nestopt.replication.analysis.page",
 }
 
 

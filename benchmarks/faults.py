@@ -11,9 +11,9 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import NamedTuple
 
-from nestopt.analysis.tables import Table
 from nestopt.cli.template import PARTS
-from nestopt.provenance.verify import verify
+from nestopt.replication.analysis.tables import Table
+from nestopt.replication.provenance.verify import verify
 
 REFERENCE = Path("figures/reference").resolve()
 AVX2 = {
@@ -36,7 +36,7 @@ NUDGE = """
     xp = load_backend("""
 ON_AVX2 = Change(
     "Numba, NumPy and XLA held to AVX2",
-    [("experiments/__main__.py", '"--xla_cpu_multi', '"--xla_cpu_max_isa=AVX2 --xla_cpu_multi')],
+    [("replication/__main__.py", '"--xla_cpu_multi', '"--xla_cpu_max_isa=AVX2 --xla_cpu_multi')],
     [],
     is_fault=False,
 )
@@ -54,8 +54,8 @@ CHANGES = [
     Change(
         "NLASG and SCSC swapped",
         [
-            ("catalog.py", '"nlasg": "nasa:Nlasg"', '"nlasg": "scsc:Scsc"'),
-            ("catalog.py", '"scsc": "scsc:Scsc"', '"scsc": "nasa:Nlasg"'),
+            ("solving/catalog.py", '"nlasg": "nasa:Nlasg"', '"nlasg": "scsc:Scsc"'),
+            ("solving/catalog.py", '"scsc": "scsc:Scsc"', '"scsc": "nasa:Nlasg"'),
         ],
         ["smvr/fig1", "smvr/fig4"],
     ),
@@ -81,7 +81,7 @@ CHANGES = [
         "Other seeds for the reported runs",
         [
             (
-                "experiments/stages/run.py",
+                "replication/workflow/stages/run.py",
                 'job.config["runs"]',
                 '[r + 99 for r in job.config["runs"]]',
             )
@@ -91,7 +91,7 @@ CHANGES = [
     ),
     Change(
         "Every step changed in its last bit",
-        [("solver.py", "\n    xp = load_backend(", NUDGE)],
+        [("solving/solver.py", "\n    xp = load_backend(", NUDGE)],
         [],
         is_fault=False,
     ),

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.common import alternately, peak_bytes, rounded
 from nestopt import Budget, Problem, get_method, solve
-from nestopt.analysis.tables import Table
 from nestopt.problems.links import Square
 from nestopt.problems.ridge import Carry, Ridge
+from nestopt.replication.analysis.tables import Table
 
 ROWS = (10_000, 100_000)  # two bases, since leaving the processor's cache costs time too
 METHODS = {"smvr": {"batch": 32}, "smvr_fs": {"batch": 32}, "nested_spider": {"batch": 100}}

@@ -8,8 +8,9 @@ import numpy as np
 
 from benchmarks import plain
 from benchmarks.common import alternately, dataset, no_metrics, rounded, titled
-from nestopt import Budget, catalog, solve
-from nestopt.analysis.tables import Table
+from nestopt import Budget, solve
+from nestopt.replication.analysis.tables import Table
+from nestopt.solving import catalog
 
 RUNS = 20
 ROUNDS = 7

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import alternately, peak_bytes, rounded
-from nestopt.analysis.tables import Table
-from nestopt.data.readers.labelled import read_labelled
-from nestopt.data.readers.returns import read_returns
-from nestopt.data.readers.unpack import read_bytes
+from nestopt.readers.labelled import read_labelled
+from nestopt.readers.returns import read_returns
+from nestopt.readers.unpack import read_bytes
+from nestopt.replication.analysis.tables import Table
 
 GROWTH = 10
 ROUNDS = 5

@@ -33,7 +33,7 @@ def reference_values(mirror):
 @pytest.fixture(scope="session")
 def reference_returns(mirror, reference_values):
     """The returns behind an entry of the reference values, by its problem and its name."""
-    from nestopt.data.readers.returns import read_returns
+    from nestopt.readers.returns import read_returns
 
     @cache
     def read(problem, name):
@@ -55,7 +55,7 @@ def reference_returns(mirror, reference_values):
 @pytest.fixture(scope="session")
 def rcv1_examples(mirror):
     """The features and labels of the rcv1 substitute."""
-    from nestopt.data.readers.labelled import read_labelled
+    from nestopt.readers.labelled import read_labelled
 
     examples = read_labelled(mirror / "rcv1" / "rcv1v2_subsets.binary.bz2", features=47236)
     return examples.features[:20242], examples.labels[:20242]

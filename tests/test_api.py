@@ -12,7 +12,7 @@ import pytest
 from scipy.sparse import csr_matrix
 
 import nestopt
-from nestopt import catalog
+from nestopt.solving import catalog
 
 SIGNATURES = {
     "solve": "problem method budget runs seed records metrics output backend engine progress "
@@ -61,7 +61,7 @@ def test_every_public_name_is_in_the_manual():
 
 
 def test_importing_the_package_imports_nothing_else():
-    script = "import sys, nestopt; assert not {'numpy', 'nestopt.api'} & sys.modules.keys()"
+    script = "import sys, nestopt; assert not {'numpy', 'nestopt.solving.api'} & sys.modules.keys()"
     subprocess.run([sys.executable, "-c", script], check=True)
 
 

@@ -24,7 +24,7 @@ published:
 
 measurements:
   rates:
-    function: nestopt.experiments.rates.measure:measure
+    function: nestopt.replication.experiments.rates.measure:measure
     methods: [civr, civr_restarted]
     settings:
       defaults: {controls: [memoryless]}

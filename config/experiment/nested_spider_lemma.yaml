@@ -9,7 +9,7 @@ deviations:
 
 measurements:
   lemma:
-    function: nestopt.experiments.rates.lemma:measure
+    function: nestopt.replication.experiments.rates.lemma:measure
     methods: [nested_spider]
     settings:
       runs: 16

@@ -34,7 +34,7 @@ published:
 
 measurements:
   rates:
-    function: nestopt.experiments.rates.measure:measure
+    function: nestopt.replication.experiments.rates.measure:measure
     methods: [a_tscgd, nlasg, scsc, nested_spider, ssd, smvr, smvr_np, smvr_stagewise]
     settings:
       defaults: {problem: {family: wells, levels: 3}, quantity: norm, controls: [memoryless], also: {biased: true}}

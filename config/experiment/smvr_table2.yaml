@@ -26,7 +26,7 @@ published:
 
 measurements:
   rates:
-    function: nestopt.experiments.rates.measure:measure
+    function: nestopt.replication.experiments.rates.measure:measure
     methods: [nested_spider, smvr_fs, smvr_fs_stagewise]
     settings:
       defaults: {problem: {family: wells, levels: 3}, quantity: norm, sizes: [64, 256, 1024], runs: 16, controls: [memoryless]}

@@ -32,7 +32,7 @@ published:
 
 measurements:
   rates:
-    function: nestopt.experiments.rates.measure:measure
+    function: nestopt.replication.experiments.rates.measure:measure
     methods: [scgd, scgd_accelerated, asc_pg, comp_svrg_1, comp_svrg_2, svr_admm, vrsc_pg]
     settings:
       defaults: {unit: calls, controls: [memoryless]}

@@ -1,6 +1,12 @@
 """Stochastic compositional optimization. The names in `__all__` are the public API."""
 
-# Every job of the workflow imports this file, so it imports nothing, not even `typing`.
+import sys
+
+from nestopt._moved import Forwarder
+
+sys.meta_path.append(Forwarder())
+
+# Every job of the workflow imports this file, so it imports no more, not even `typing`.
 TYPE_CHECKING = False
 
 __all__ = [
@@ -48,14 +54,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from nestopt.api import (
-        classification,
-        get_method,
-        mean_deviation,
-        mean_variance,
-        policy_evaluation,
-        tilted_erm,
-    )
     from nestopt.core.budget import Budget
     from nestopt.core.level import Deterministic, FiniteSum, Level, Stream
     from nestopt.core.method import FOREVER, Method, Needs, State, Steps, rate
@@ -64,13 +62,21 @@ if TYPE_CHECKING:
     from nestopt.core.problem import Problem
     from nestopt.core.prox import L1, Box, L1Ball, NoProx, Prox, Simplex
     from nestopt.core.result import Result, Status
-    from nestopt.data.readers.labelled import labelled_from, read_labelled
-    from nestopt.data.readers.returns import read_returns, returns_from
     from nestopt.errors import NestoptError
     from nestopt.methods.estimators import MiniBatch, Spider, Storm
     from nestopt.methods.updates import Normalised, Proximal
-    from nestopt.pilot import find_step
-    from nestopt.solver import solve
+    from nestopt.readers.labelled import labelled_from, read_labelled
+    from nestopt.readers.returns import read_returns, returns_from
+    from nestopt.solving.api import (
+        classification,
+        get_method,
+        mean_deviation,
+        mean_variance,
+        policy_evaluation,
+        tilted_erm,
+    )
+    from nestopt.solving.pilot import find_step
+    from nestopt.solving.solver import solve
 
     __version__: str
 else:
@@ -86,11 +92,11 @@ else:
         "core.optimum",
         "methods.estimators",
         "methods.updates",
-        "solver",
-        "pilot",
-        "data.readers.returns",
-        "data.readers.labelled",
-        "api",
+        "solving.solver",
+        "solving.pilot",
+        "readers.returns",
+        "readers.labelled",
+        "solving.api",
     )
 
     def __getattr__(name: str) -> object:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from nestopt.analysis.results import Results
-from nestopt.experiments.runfile import Runs
+from nestopt.replication.analysis.results import Results
+from nestopt.replication.runfile import Runs
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from nestopt.analysis.convergence import GAP, convergence
-from nestopt.analysis.tables import Table
-from nestopt.scoring import mean_log
+from nestopt.replication.analysis.convergence import GAP, convergence
+from nestopt.replication.analysis.tables import Table
+from nestopt.solving.scoring import mean_log
 
 GAPS = np.outer(np.arange(1.0, 11), np.geomspace(1, 1e-3, 101))
 

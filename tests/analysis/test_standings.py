@@ -4,10 +4,10 @@ import csv
 
 import pytest
 
-from nestopt.analysis import standings
-from nestopt.analysis.effects import Effect
-from nestopt.analysis.specification import overview, specification_curve
-from nestopt.analysis.standings import Judged
+from nestopt.replication.analysis import standings
+from nestopt.replication.analysis.effects import Effect
+from nestopt.replication.analysis.specification import overview, specification_curve
+from nestopt.replication.analysis.standings import Judged
 
 SETTINGS = {name: {"main": "0"} for name in "abc"}
 VERDICT = {"id": "X1", "claim": "A claim.", "verdict": "reproduced", "theory": False, "flags": []}

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import yaml
 
-from nestopt.analysis.checks import KINDS
-from nestopt.analysis.claims import Check, Claim, read_claims
-from nestopt.analysis.verdicts import judge
 from nestopt.errors import NestoptError
+from nestopt.replication.analysis.checks import KINDS
+from nestopt.replication.analysis.verdicts import judge
+from nestopt.replication.planning.claims import Check, Claim, read_claims
 
 T = np.linspace(0, 1, 101)
 SCATTER = np.linspace(-0.2, 0.2, 20)[:, None]

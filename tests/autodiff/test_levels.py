@@ -10,12 +10,12 @@ import pytest
 from methods.toy import toy
 from scipy.optimize import minimize
 
-from nestopt.catalog import load
 from nestopt.core import implicit
 from nestopt.core.budget import Budget
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError
-from nestopt.solver import solve
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 from nestopt.testing import check_problem
 
 jnp = pytest.importorskip("jax.numpy")
@@ -109,10 +109,10 @@ def test_without_jax_the_library_runs_and_autodiff_says_what_to_install():
     code = """
 import sys
 sys.modules["jax"] = None
-import nestopt, nestopt.configs
+import nestopt, nestopt.replication.configs
 problem = nestopt.mean_variance([[1.0, 2.0], [3.0, 1.0], [0.0, 1.0]])
 print(nestopt.solve(problem, nestopt.get_method("sgd"), nestopt.Budget(steps=2)).steps)
-print(nestopt.configs.resolve("problem", "maml", {})["ways"])
+print(nestopt.replication.configs.resolve("problem", "maml", {})["ways"])
 try:
     import nestopt.autodiff
 except nestopt.NestoptError as error:

@@ -5,15 +5,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from nestopt.catalog import load
 from nestopt.core import implicit
 from nestopt.core.budget import Budget
-from nestopt.data.stand_ins import strokes
 from nestopt.errors import NestoptError
-from nestopt.experiments.protocols.maml import instances
 from nestopt.problems.maml.problem import maml
 from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks, split
-from nestopt.solver import solve
+from nestopt.replication.data.stand_ins import strokes
+from nestopt.replication.experiments.protocols.maml import instances
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 
 jax = pytest.importorskip("jax")
 jnp = jax.numpy

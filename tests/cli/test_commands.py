@@ -12,9 +12,10 @@ from pathlib import Path
 import pytest
 from provenance.conftest import CURVE, Project
 
-from nestopt import Budget, catalog, read_labelled, read_returns
+from nestopt import Budget, read_labelled, read_returns
 from nestopt.cli.template import PARTS
-from nestopt.provenance.publish import publish
+from nestopt.replication.provenance.publish import publish
+from nestopt.solving import catalog
 
 ROOT = Path(__file__).parents[2]
 

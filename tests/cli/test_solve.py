@@ -11,7 +11,7 @@ from nestopt import Budget, find_step, get_method, mean_variance
 from nestopt.cli import engine
 from nestopt.cli.request import parse
 from nestopt.kernels import jit
-from nestopt.problems.synthetic import random_mdp
+from nestopt.replication.data.synthetic import random_mdp
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
 QUICK = f"{SOLVE} method.step=0.1 budget.passes=5"

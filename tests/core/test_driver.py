@@ -7,7 +7,6 @@ import pytest
 from methods.toy import toy
 
 import nestopt
-from nestopt import chunks
 from nestopt.core.budget import Budget
 from nestopt.core.level import Resampled
 from nestopt.core.method import Method, Steps
@@ -19,9 +18,10 @@ from nestopt.methods.scgd import Scgd
 from nestopt.methods.smvr import Smvr, SmvrFs
 from nestopt.methods.updates import Proximal
 from nestopt.problems.formulas import DeviationTradeoff
-from nestopt.solver import solve
+from nestopt.solving import chunks
+from nestopt.solving.solver import solve
+from nestopt.solving.tuning import solve_each
 from nestopt.testing import examples
-from nestopt.tuning import solve_each
 
 PORTFOLIO = examples()["mean_variance"]  # 48 periods
 MIXED = Civr(step=np.array([0.3, 1e3, 0.01]))

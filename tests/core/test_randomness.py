@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from methods.toy import toy
 from scipy.stats import chisquare
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.core.level import indices_from
 from nestopt.core.method import Method, Steps
 from nestopt.core.sampling import BLOCK, Uniforms
 from nestopt.methods.stages import stage
-from nestopt.solver import solve
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 
 RUNS = 3000
 

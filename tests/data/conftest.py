@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from nestopt.data import download
+from nestopt.replication.data import download
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from nestopt.data import download
-from nestopt.data.fetch import fetch
-from nestopt.data.offer import local_offer
 from nestopt.errors import NestoptError
+from nestopt.replication.data import download
+from nestopt.replication.data.fetch import fetch
+from nestopt.replication.data.offer import local_offer
 
 CONTENT = {"pinned": b"pinned\n", "revised": b"May\n2026\n", "substitute": b"substitute\n"}
 
@@ -210,7 +210,7 @@ def test_a_corrupt_mirror_or_store_is_an_error(source, store, mirror, server):
 
 def test_a_killed_download_resumes_cleanly(source, store, server):
     server.replies["/pinned"] = ["stall", CONTENT["pinned"]]
-    code = f"from nestopt.data.fetch import fetch; fetch({source!r}, {str(store)!r})"
+    code = f"from nestopt.replication.data.fetch import fetch; fetch({source!r}, {str(store)!r})"
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as job:
         job.stderr.read(1)  # The progress bar has appeared.
         job.kill()
@@ -288,7 +288,7 @@ def test_the_offer_changes_with_each_better_or_replaced_file(source, store, mirr
 
 def test_the_offer_and_the_prepared_file_import_little():
     code = (
-        "import sys, nestopt.data.offer; assert 'numpy' not in sys.modules;"
-        "import nestopt.data.prepared; assert 'scipy' not in sys.modules"
+        "import sys, nestopt.replication.data.offer; assert 'numpy' not in sys.modules;"
+        "import nestopt.replication.data.prepared; assert 'scipy' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

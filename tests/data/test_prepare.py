@@ -14,14 +14,14 @@ from hypothesis import strategies as st
 from PIL import Image
 from scipy.sparse import csr_matrix
 
-from nestopt.data import prepared
-from nestopt.data.fetch import fetch
-from nestopt.data.prepare import content_hash, prepare
-from nestopt.data.prepared import Prepared
-from nestopt.data.readers.labelled import read_labelled
-from nestopt.data.source import alternatives
 from nestopt.errors import NestoptError
-from nestopt.problems.synthetic import random_mdp, synthetic_rewards
+from nestopt.readers.labelled import read_labelled
+from nestopt.replication.data import prepared
+from nestopt.replication.data.fetch import fetch
+from nestopt.replication.data.prepare import content_hash, prepare
+from nestopt.replication.data.prepared import Prepared
+from nestopt.replication.data.source import alternatives
+from nestopt.replication.data.synthetic import random_mdp, synthetic_rewards
 
 CONFIG = Path(__file__).parents[2] / "config"
 LABELLED = {

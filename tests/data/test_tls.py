@@ -6,8 +6,8 @@ import subprocess
 
 import pytest
 
-from nestopt.data import connect
-from nestopt.data.fetch import fetch
+from nestopt.replication.data import connect
+from nestopt.replication.data.fetch import fetch
 
 pytestmark = pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
 SETTINGS = """

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from gpu.strict import transfers
 
-from nestopt.catalog import METHODS, load
 from nestopt.core import sampling
 from nestopt.core.arrays import device_name, to_host
 from nestopt.core.budget import Budget
@@ -16,7 +15,8 @@ from nestopt.core.optimum import optimum
 from nestopt.core.prox import Box, L1Ball
 from nestopt.errors import NestoptError
 from nestopt.methods.estimators import MiniBatch
-from nestopt.solver import solve
+from nestopt.solving.catalog import METHODS, load
+from nestopt.solving.solver import solve
 from nestopt.testing import check_method, examples
 
 PORTFOLIO = examples()["mean_variance"]

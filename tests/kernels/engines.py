@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nestopt.solver import solve
+from nestopt.solving.solver import solve
 
 
 def both_engines(problem, method, budget, **how):

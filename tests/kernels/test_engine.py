@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from kernels.engines import both_engines
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.core.prox import Box, L1Ball
 from nestopt.kernels import engine
 from nestopt.kernels.layout import Layout
+from nestopt.solving.catalog import load
 from nestopt.testing import examples
 
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.kernels import special
 from nestopt.problems.classification import LOSSES, classification
-from nestopt.solver import solve
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 
 NAMES = ["prox_sarah_cstp", "prox_sarah_vstp"]
 PAIRS = list(zip(NAMES, LOSSES, strict=True))

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from kernels.engines import both_engines
 from scipy.sparse import csr_matrix
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.core.method import Method, Steps
 from nestopt.kernels import engine, tracer
 from nestopt.methods.estimators import MiniBatch
 from nestopt.problems import rows
+from nestopt.solving.catalog import load
 
 ROWS = 50
 SHAPES = settings(max_examples=8, deadline=None, derandomize=True)

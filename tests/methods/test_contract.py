@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from methods.toy import toy
 
-from nestopt.catalog import METHODS, load
 from nestopt.core.budget import Budget
 from nestopt.core.method import FOREVER, Method, Steps
 from nestopt.errors import NestoptError
 from nestopt.methods.estimators import MiniBatch
 from nestopt.methods.updates import Proximal
-from nestopt.solver import solve
+from nestopt.solving.catalog import METHODS, load
+from nestopt.solving.solver import solve
 from nestopt.testing import check_method, examples
 
 ADAPTIVE = {"smvr_adagrad", "smvr_adam", "smvr_amsgrad", "adam"}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from methods.toy import SIZES, toy
 
-from nestopt.catalog import METHODS, load
 from nestopt.core.budget import Budget
 from nestopt.core.oracle import Oracle
-from nestopt.solver import solve
+from nestopt.solving.catalog import METHODS, load
+from nestopt.solving.solver import solve
 
 T, b, A, B, m, K = 12, 2, 3, 5, 4, 3
 n, n1, n3 = SIZES  # innermost first

@@ -5,12 +5,12 @@ The options were chosen on another seed. `pytest -rP` shows the gaps.
 
 import pytest
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
 from nestopt.problems.classification import LOSSES, classification
 from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
-from nestopt.solver import solve
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 
 LARGE = {"step": 0.1}
 TABLES = {"momentum": 30.0, "batch": 32}

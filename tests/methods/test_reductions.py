@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from methods.toy import Replay, chain, toy
 
-from nestopt.catalog import load
 from nestopt.core.budget import Budget
-from nestopt.solver import solve
+from nestopt.solving.catalog import load
+from nestopt.solving.solver import solve
 
 STEPS, FULL = 15, 1000
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from nestopt.catalog import METHODS, PROBLEMS, load
+from nestopt.solving.catalog import METHODS, PROBLEMS, load
 
 ROOT = Path(__file__).parents[2]
 

@@ -8,11 +8,11 @@ import pytest
 from methods import naive_momentum, naive_reduced
 from methods.toy import Replay, toy
 
-from nestopt.catalog import METHODS, load
 from nestopt.core.budget import Budget
 from nestopt.core.oracle import Oracle
 from nestopt.core.table import Table
-from nestopt.solver import solve
+from nestopt.solving.catalog import METHODS, load
+from nestopt.solving.solver import solve
 
 NAIVE = {**vars(naive_momentum), **vars(naive_reduced)}
 STEPS = 20

@@ -9,16 +9,16 @@ from scipy.sparse import csr_matrix
 from scipy.special import logsumexp
 
 import nestopt
-from nestopt.catalog import PROBLEMS, load
 from nestopt.core.budget import Budget
 from nestopt.errors import NestoptError
 from nestopt.problems.classification import classification
 from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
 from nestopt.problems.policy_evaluation import policy_evaluation
-from nestopt.problems.synthetic import random_mdp
 from nestopt.problems.tilted_erm import tilted_erm
-from nestopt.solver import solve
+from nestopt.replication.data.synthetic import random_mdp
+from nestopt.solving.catalog import PROBLEMS, load
+from nestopt.solving.solver import solve
 from nestopt.testing import check_problem, examples
 
 rng = np.random.default_rng(1)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from nestopt.provenance import record, sources
-from nestopt.provenance.record import write_record
+from nestopt.replication.provenance import record, sources
+from nestopt.replication.provenance.record import write_record
 
 CURVE = "panel,method,x,mean,low,high\na,civr,0,1,0.9,1.1\na,civr,1,0.01,0.009,0.011\n"
 TABLE = 'method,exponent\ncivr,"1.48 [1.41, 1.55]"\n'

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.files import sha256
-from nestopt.provenance import run, sources
-from nestopt.provenance.audit import audit
+from nestopt.replication.files import sha256
+from nestopt.replication.provenance import run, sources
+from nestopt.replication.provenance.audit import audit
 
 
 def faults(result):

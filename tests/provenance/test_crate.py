@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.provenance.crate import export_crate
+from nestopt.replication.provenance.crate import export_crate
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.provenance.audit import audit
-from nestopt.provenance.publish import publish
+from nestopt.replication.provenance.audit import audit
+from nestopt.replication.provenance.publish import publish
 
 
 def content(folder):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.provenance.environment import environment, git_state
-from nestopt.provenance.record import find_record, read_record, record_path
-from nestopt.provenance.sealed import DamagedError, seal
+from nestopt.replication.provenance.environment import environment, git_state
+from nestopt.replication.provenance.record import find_record, read_record, record_path
+from nestopt.replication.provenance.sealed import DamagedError, seal
 
 
 def test_record_path_replaces_the_last_suffix():

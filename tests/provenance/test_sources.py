@@ -5,13 +5,13 @@ import sys
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.provenance import sources
-from nestopt.provenance.sources import digest, source_files
+from nestopt.replication.provenance import sources
+from nestopt.replication.provenance.sources import digest, source_files
 
 ENTRY = """
-import typing, numpy, nestopt.plain, nestopt.catalog
+import typing, numpy, nestopt.plain, nestopt.solving.catalog
 from nestopt.methods import member
-from nestopt.provenance.record import write_record
+from nestopt.replication.provenance.record import write_record
 from . import sibling
 if typing.TYPE_CHECKING:
     import nestopt.typed
@@ -70,7 +70,7 @@ def test_digest_ignores_key_order_only():
 
 def test_recording_needs_only_the_standard_library():
     code = (
-        "import sys; before = set(sys.modules); import nestopt.provenance.record;"
+        "import sys; before = set(sys.modules); import nestopt.replication.provenance.record;"
         "print({m.split('.')[0] for m in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "{'nestopt'}\n"

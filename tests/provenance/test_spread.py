@@ -5,9 +5,9 @@ import json
 import numpy as np
 import pytest
 
-from nestopt.analysis.intervals import interval
-from nestopt.provenance import spread
-from nestopt.provenance.judge import Pair
+from nestopt.replication.analysis.intervals import interval
+from nestopt.replication.provenance import spread
+from nestopt.replication.provenance.judge import Pair
 
 X = np.linspace(0, 100, 21)
 

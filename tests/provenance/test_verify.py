@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nestopt.errors import NestoptError
-from nestopt.provenance.judge import Pair
-from nestopt.provenance.publish import publish
-from nestopt.provenance.verify import verify
+from nestopt.replication.provenance.judge import Pair
+from nestopt.replication.provenance.publish import publish
+from nestopt.replication.provenance.verify import verify
 
 NAN, INF = float("nan"), float("inf")
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from nestopt.experiments.rates import fits
-from nestopt.experiments.rates.observe import Observed, shares
 from nestopt.methods.npag import NestedSpider
 from nestopt.methods.smvr import Smvr
+from nestopt.replication.experiments.rates import fits
+from nestopt.replication.experiments.rates.observe import Observed, shares
 
 COST = np.geomspace(1e3, 1e6, 7)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from nestopt.errors import NestoptError
-from nestopt.experiments.rates.problems import DISTINCT, instance
 from nestopt.problems.ridge import Ridge
+from nestopt.replication.experiments.rates.problems import DISTINCT, instance
 
 CASES = [
     ("bowl", {}),

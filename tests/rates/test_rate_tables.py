@@ -11,20 +11,20 @@ import numpy as np
 import pytest
 import yaml
 
-from nestopt.analysis.effects import tolerance
-from nestopt.analysis.rates import fit_sheet, rate_table
 from nestopt.core.budget import Budget
 from nestopt.errors import NestoptError
-from nestopt.experiments.rates import baselines
-from nestopt.experiments.rates.controls import memoryless
-from nestopt.experiments.rates.measure import measure
-from nestopt.experiments.rates.problems import instance
 from nestopt.methods.civr import Civr
 from nestopt.methods.constants import Constants
 from nestopt.methods.plain import Sgd
 from nestopt.methods.smvr import Smvr
 from nestopt.methods.theorems import Schedule
-from nestopt.solver import solve
+from nestopt.replication.analysis.effects import tolerance
+from nestopt.replication.analysis.rates import fit_sheet, rate_table
+from nestopt.replication.experiments.rates import baselines
+from nestopt.replication.experiments.rates.controls import memoryless
+from nestopt.replication.experiments.rates.measure import measure
+from nestopt.replication.experiments.rates.problems import instance
+from nestopt.solving.solver import solve
 
 CONFIG = Path(__file__).parents[2] / "config"
 # The filled cells of each paper's table. SMVR and SMVR-NP share one, and have a claim each.

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from nestopt.data.readers.labelled import labelled_from, read_labelled
 from nestopt.errors import NestoptError
+from nestopt.readers.labelled import labelled_from, read_labelled
 
 FEATURES = [[0.5, 0, -2], [0, 0, 0], [0, 1.5, 0]]
 SIGNS = [1, -1, 1]

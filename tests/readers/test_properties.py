@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from sklearn.datasets import dump_svmlight_file
 
-from nestopt.data.readers.labelled import read_labelled
-from nestopt.data.readers.returns import read_returns
 from nestopt.errors import NestoptError
+from nestopt.readers.labelled import read_labelled
+from nestopt.readers.returns import read_returns
 
 seeded = settings(derandomize=True, deadline=None, max_examples=200, database=None)
 NAMES = ["Oil", "Café", "S&P 500", "Mkt-RF", 'The "B" fund', "a,b;c", "=1+1", "<b>", "3M", "株"]

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from sklearn.datasets import load_svmlight_file
 
-from nestopt.data.readers.labelled import read_labelled
-from nestopt.data.readers.returns import read_returns
+from nestopt.readers.labelled import read_labelled
+from nestopt.readers.returns import read_returns
 
 
 @pytest.mark.parametrize(

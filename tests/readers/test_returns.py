@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from nestopt.data.readers.returns import read_returns, returns_from
 from nestopt.errors import NestoptError
+from nestopt.readers.returns import read_returns, returns_from
 
 HEADER = "Date,Oil,Café\n"
 ROWS = ["2024-01-02,0.5,-1.25\n", "2024-01-15,-2,3.5\n", "2024-02-01,1.75,0.25\n"]

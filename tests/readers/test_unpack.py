@@ -7,10 +7,10 @@ import zipfile
 
 import pytest
 
-from nestopt.data.readers.limits import LIMITS
-from nestopt.data.readers.returns import read_returns
-from nestopt.data.readers.unpack import members, read_bytes
 from nestopt.errors import NestoptError
+from nestopt.readers.limits import LIMITS
+from nestopt.readers.returns import read_returns
+from nestopt.readers.unpack import members, read_bytes
 
 CONTENT = b"A,B\n" + b"".join(b"%d.5,-1.5\n" % n for n in range(2000))
 

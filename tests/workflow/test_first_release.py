@@ -7,7 +7,7 @@ import pytest
 from workflow.conftest import ROOT, Project
 
 from nestopt.cli.template import PARTS
-from nestopt.provenance.audit import audit
+from nestopt.replication.provenance.audit import audit
 
 RELEASE = "73ac390"
 KEPT = ("vrsc_pg_fig2", "civr_fig1", "civr_fig1_cleaned")

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from nestopt.analysis.write_up import refreshed
-from nestopt.provenance.audit import audit
+from nestopt.replication.analysis.write_up import refreshed
+from nestopt.replication.provenance.audit import audit
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "figures/reference"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nestopt.experiments.protocols.noisy_imbalanced import term_split
+from nestopt.replication.experiments.protocols.noisy_imbalanced import term_split
 
 
 def test_terms_split_is_imbalanced_noisy_and_keeps_the_test_rows_apart():

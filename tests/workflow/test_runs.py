@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from nestopt.provenance.audit import audit
+from nestopt.replication.provenance.audit import audit
 
 DRAWN = {"figures/mine/fig1.pdf", "figures/report.html"}
 JUDGED = {*DRAWN, "figures/verdicts.json"}
@@ -25,7 +25,7 @@ def test_a_second_run_does_nothing(project):
     ("name", "old", "new", "expected"),
     [
         ("notebooks/mine.ipynb", "[GAP, MAPPING]", "[GAP]", DRAWN),
-        ("src/nestopt/analysis/figure.py", "2.15", "2.2", DRAWN),
+        ("src/nestopt/replication/analysis/figure.py", "2.15", "2.2", DRAWN),
         ("config/experiment/mine.yaml", "A <b>", "Another <b>", DRAWN),
         ("config/experiment/mine.yaml", "{step: 0.01}", "{step: 0.02}", {C_SAGA, *JUDGED}),
         ("src/nestopt/methods/c_saga.py", "2 / 3", "1 / 2", {C_SAGA, *JUDGED}),

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nestopt.experiments.search import Outcome, Search
-from nestopt.scoring import stuck
+from nestopt.replication.experiments.search import Outcome, Search
+from nestopt.solving.scoring import stuck
 
 GRID = {"step": [0.1, 1.0, 10.0], "momentum": [0.1, 1.0]}
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import yaml
 
-from nestopt.provenance.audit import audit
+from nestopt.replication.provenance.audit import audit
 
 FIGURE, DATA = "figures/mine/fig1.png", "results/data/industry10_2021.npz"
 
@@ -167,7 +167,7 @@ def test_the_audit_gives_the_answer_in_one_screen_and_sees_an_edited_config(proj
 def test_a_printed_command_names_its_job_and_runs_by_hand(project):
     runs = "results/default/mine/c_saga/all.runs.npz"
     printed = project.snakemake("-npf", runs)
-    (command,) = re.findall(rf"\S+ -m nestopt.experiments run {runs} --job \w+", printed)
+    (command,) = re.findall(rf"\S+ -m nestopt.replication run {runs} --job \w+", printed)
     (project.folder / runs).unlink()
     assert project.run(command.split()).returncode == 0 and audit(project.folder / runs).ok
     wrong = project.run(command.replace(" run ", " tune ").split())

@@ -4,9 +4,9 @@ from functools import cache
 from pathlib import Path
 
 from nestopt.errors import NestoptError
-from nestopt.experiments import startup
-from nestopt.experiments.plan import load_plan
-from nestopt.experiments.retry import Retry
+from nestopt.replication.workflow import startup
+from nestopt.replication.planning.cache import load_plan
+from nestopt.replication.workflow.retry import Retry
 
 try:
     OPTIONS = startup.options(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
@@ -19,7 +19,7 @@ RETRY = Retry(PLAN, config["strict"], config["refresh"])
 RESULTS = OPTIONS.results
 ENVIRONMENT = str(Path(workflow.basedir, "environment.yml"))
 COMMAND = (
-    "{params.python:q} -m nestopt.experiments {params.stage} {params.made:q} --job {params.digest}"
+    "{params.python:q} -m nestopt.replication {params.stage} {params.made:q} --job {params.digest}"
     "{params.flags} 2>&1 | tee {log:q}"
 )
 

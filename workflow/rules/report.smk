@@ -51,4 +51,4 @@ rule reference:
         python=sys.executable,
         figures=lambda wildcards, input: Path(input[0]).parent,
     shell:
-        "{params.python:q} -m nestopt.experiments.reference {params.figures:q} 2>&1 | tee {log:q}"
+        "{params.python:q} -m nestopt.replication.workflow.reference {params.figures:q} 2>&1 | tee {log:q}"

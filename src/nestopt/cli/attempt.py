@@ -8,8 +8,8 @@ from nestopt.cli.terminal import progress, say
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
-from nestopt.pilot import find_step
-from nestopt.solver import solve
+from nestopt.solving.pilot import find_step
+from nestopt.solving.solver import solve
 
 # A pilot is short, so its step can still diverge in the whole run.
 MOST_HALVINGS = 4

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 
 import nestopt
-from nestopt.analysis.convergence import GAP
-from nestopt.analysis.tables import Table
 from nestopt.cli import inputs
 from nestopt.cli.attempt import Attempt, attempt
 from nestopt.cli.engine import choose_engine
@@ -23,9 +21,11 @@ from nestopt.core.method import Method
 from nestopt.core.optimum import optimum
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
-from nestopt.experiments.runfile import Runs
-from nestopt.files import write_json, write_text
-from nestopt.scoring import FLOOR, mean_log
+from nestopt.replication.analysis.convergence import GAP
+from nestopt.replication.analysis.tables import Table
+from nestopt.replication.files import write_json, write_text
+from nestopt.replication.runfile import Runs
+from nestopt.solving.scoring import FLOOR, mean_log
 
 VERSION = 1
 FILES = [f"ranking.{suffix}" for suffix in ("json", "csv", "md", "tex")]

@@ -12,7 +12,7 @@ from nestopt.core.budget import Budget
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.kernels.layout import Layout, Uncompilable
-from nestopt.solver import solve
+from nestopt.solving.solver import solve
 
 # An array step takes about 0.2 ms. The kernels take about 1 s to load, and 20 s to compile.
 STEPS_TO_LOAD, STEPS_TO_COMPILE = 4_000, 100_000

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from nestopt import catalog, configs
-from nestopt.api import require_few_assets
 from nestopt.cli.request import Request
 from nestopt.cli.terminal import say
 from nestopt.core.problem import Problem
-from nestopt.data.readers.labelled import read_labelled
-from nestopt.data.readers.returns import read_returns
-from nestopt.data.readers.unpack import members
 from nestopt.errors import NestoptError
-from nestopt.files import sha256
+from nestopt.readers.labelled import read_labelled
+from nestopt.readers.returns import read_returns
+from nestopt.readers.unpack import members
+from nestopt.replication import configs
+from nestopt.replication.files import sha256
+from nestopt.solving import catalog
+from nestopt.solving.api import require_few_assets
 
 RETURNS, LABELLED = ("returns",), ("features", "labels")
 _READERS: dict[tuple[str, ...], Any] = {RETURNS: read_returns, LABELLED: read_labelled}

@@ -3,7 +3,7 @@
 from textwrap import fill
 from typing import Any, NamedTuple
 
-from nestopt import catalog
+from nestopt.solving import catalog
 
 DEFAULT_PASSES = 100
 PASSES_TO_A_TOLERANCE = 1000

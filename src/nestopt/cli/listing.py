@@ -6,13 +6,14 @@ from dataclasses import fields
 
 import yaml
 
-from nestopt import catalog, configs
 from nestopt.cli.inputs import arrays_of, file_for
 from nestopt.cli.keys import columns
 from nestopt.cli.template import template
 from nestopt.cli.terminal import aligned, show
 from nestopt.core.problem import Problem
 from nestopt.errors import unknown
+from nestopt.replication import configs
+from nestopt.solving import catalog
 from nestopt.testing import examples
 
 _SUITED = {"returns": "mean_variance, mean_deviation", "labelled": "classification, tilted_erm"}

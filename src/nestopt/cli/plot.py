@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from nestopt.analysis.convergence import COSTS, Metric, convergence
-from nestopt.analysis.figure import Sheet
-from nestopt.analysis.results import Results
-from nestopt.analysis.style import DASH_DOT, DASHED, DOTTED, Style, literal
 from nestopt.cli.request import short_name
 from nestopt.core.result import Result, Status
-from nestopt.experiments.runfile import Runs
+from nestopt.replication.analysis.convergence import COSTS, Metric, convergence
+from nestopt.replication.analysis.figure import Sheet
+from nestopt.replication.analysis.results import Results
+from nestopt.replication.analysis.style import DASH_DOT, DASHED, DOTTED, Style, literal
+from nestopt.replication.runfile import Runs
 
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")
 

@@ -4,12 +4,12 @@ import json
 from argparse import Namespace
 
 from nestopt.cli.terminal import show
-from nestopt.experiments.stale import stale
-from nestopt.provenance.audit import audit
-from nestopt.provenance.brief import brief
-from nestopt.provenance.crate import export_crate
-from nestopt.provenance.mirror import export_mirror
-from nestopt.provenance.verify import verify
+from nestopt.replication.provenance.audit import audit
+from nestopt.replication.provenance.brief import brief
+from nestopt.replication.provenance.crate import export_crate
+from nestopt.replication.provenance.mirror import export_mirror
+from nestopt.replication.provenance.verify import verify
+from nestopt.replication.workflow.stale import stale
 
 
 def run_audit(arguments: Namespace) -> int:

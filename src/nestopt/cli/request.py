@@ -8,13 +8,14 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from nestopt import catalog, configs
 from nestopt.cli.folder import require_writable
 from nestopt.cli.keys import DEFAULT_PASSES, KEYS, PASSES_TO_A_TOLERANCE, Key
 from nestopt.core.arrays import load_backend
 from nestopt.core.budget import Budget
 from nestopt.core.method import Method
 from nestopt.errors import NestoptError, unknown
+from nestopt.replication import configs
+from nestopt.solving import catalog
 
 _WANTED = {int: "a whole number", float: "a number", bool: "true or false"}
 _MOST = {"runs": 10_000, "records": 100_000}

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 import nestopt
-from nestopt.analysis.tables import Table
 from nestopt.cli import inputs
 from nestopt.cli.attempt import Attempt, attempt
 from nestopt.cli.engine import choose_engine
@@ -18,7 +17,8 @@ from nestopt.cli.keys import USUAL_METHODS
 from nestopt.cli.request import build_method, parse
 from nestopt.cli.terminal import aligned, say, show
 from nestopt.core.result import Result, Status
-from nestopt.files import read_json, write_json, write_text
+from nestopt.replication.analysis.tables import Table
+from nestopt.replication.files import read_json, write_json, write_text
 
 VERSION = 1
 FILES = ("result.json", "weights.csv", "trace.csv", "convergence.png")
@@ -124,8 +124,8 @@ def _names(x: list[float], columns: Sequence[str] | None) -> Sequence[str]:
 
 
 def _plot(path: Path, done: Attempt, title: str) -> None:
-    from nestopt.analysis.convergence import Metric
     from nestopt.cli.plot import MAPPING, curves, draw
+    from nestopt.replication.analysis.convergence import Metric
 
     objective = Metric("objective", "objective", "Objective", log=False)
     draw(path, title, {done.name: curves(done.result)}, [objective, MAPPING])

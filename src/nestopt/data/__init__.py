@@ -1,1 +1,0 @@
-"""Reading, fetching and preparing data."""

@@ -1,0 +1,139 @@
+"""Convergence plots: the typical run, its 95% interval, and the runs that failed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nestopt.replication.analysis.figure import PANEL_INCHES, Sheet
+from nestopt.replication.analysis.intervals import interval
+from nestopt.replication.analysis.results import Results
+from nestopt.replication.analysis.style import Style, literal
+from nestopt.replication.runfile import Runs
+from nestopt.solving.scoring import CEILING, FLOOR, bounded_log, floor_of
+
+HEADROOM = 1e3  # a log axis ends this far above the start, whatever blows up
+LINE_POINTS = 8
+COSTS = {"samples": "Samples", "calls": "Oracle calls", "seconds": "CPU seconds per run"}
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A recorded metric as shown. `name` follows the panel's in the CSV; `label` is the axis's."""
+
+    key: str
+    name: str
+    label: str
+    log: bool = True
+    floor: float = FLOOR
+    limits: tuple[float, float] | None = None
+
+
+GAP = Metric("gap", "gap", "Objective gap")
+LOSS = Metric("objective", "loss", "Loss", log=False)
+OBJECTIVE = Metric("objective", "objective", "Objective", log=False)
+GRADIENT = Metric("gradient_mapping", "gradient norm", "Gradient norm")
+MAPPING = Metric("gradient_mapping", "gradient mapping", "Norm of the gradient mapping")
+SUBGRADIENT = Metric(
+    "squared_subgradient",
+    "squared gradient norm",
+    "Squared gradient norm",
+    floor=floor_of("squared_subgradient"),
+)
+
+
+def convergence(
+    results: Results, metrics: Sequence[Metric], cost: str = "samples", columns: int | None = None
+) -> Sheet:
+    """One panel per metric and data set, filled by rows. By default a row is a metric."""
+    cells = [(metric, panel) for metric in metrics for panel in results.panels]
+    columns = columns or len(results.panels)
+    # The counts of failed runs get room of their own, or they would squeeze the panels.
+    lines = max(len(_failing(results, panel)) for panel in results.panels)
+    width, height = PANEL_INCHES
+    sheet = Sheet(-(-len(cells) // columns), columns, (width, height + lines * LINE_POINTS / 72))
+    for position, (axes, (metric, panel)) in enumerate(zip(sheet.axes.flat, cells, strict=False)):
+        _fill(sheet, axes, results, panel, metric, cost)
+        axes.set(title=literal(panel), xlabel=COSTS[cost])
+        if position % columns == 0 or cells[position - 1][0] != metric:
+            axes.set_ylabel(metric.label)
+        sheet.stamp(axes, results.data(panel)["grade"])
+    for unused in sheet.axes.flat[len(cells) :]:
+        unused.remove()
+    return sheet
+
+
+def _failing(results: Results, panel: str) -> list[str]:
+    return [curve for curve in results.curves if results.get(panel, curve).failures()]
+
+
+def _fill(
+    sheet: Sheet, axes: Axes, results: Results, panel: str, metric: Metric, cost: str
+) -> None:
+    curves = {curve: results.get(panel, curve) for curve in results.curves}
+    means = []
+    for curve, runs in curves.items():
+        mean, low, high = _band(runs, metric)
+        means.append(mean)
+        name, style = f"{panel} {metric.name}", results.style(curve)
+        sheet.draw(axes, name, curve, style, getattr(runs, cost), mean, low, high)
+    axes.set_yscale("log" if metric.log else "linear")
+    axes.set_ylim(metric.limits or _limits(means, metric.log))
+    axes.set_xlim(0, max(getattr(runs, cost)[-1] for runs in curves.values()) or 1)
+    if cost == "seconds":  # fractions of a second make long labels
+        axes.locator_params(axis="x", nbins=5)
+    for line, curve in enumerate(_failing(results, panel)):
+        _mark_failures(sheet, axes, curves[curve], results.style(curve), metric, cost, line)
+
+
+def _band(runs: Runs, metric: Metric) -> np.ndarray:
+    """The statistic that the verdicts judge, and its interval: the mean logarithm if there is one.
+
+    As there, a diverged run counts as 1e12, or as an accuracy of 0.
+    """
+    values = runs.metrics[metric.key]
+    if metric.log or (metric.key == "objective" and np.nanmin(values) > 0):
+        logs = bounded_log(values, metric.floor)
+        low, high = interval(logs)
+        return 10 ** np.array([np.clip(logs.mean(axis=0), low, high), low, high])
+    values = np.nan_to_num(values, nan=0.0 if metric.key.endswith("accuracy") else CEILING)
+    low, high = interval(values)
+    return np.array([np.clip(values.mean(axis=0), low, high), low, high])
+
+
+def _limits(means: list[np.ndarray], log: bool) -> tuple[float, float]:
+    start, everything = max(mean[0] for mean in means), np.concatenate(means)
+    low, high = everything.min(), everything.max()
+    if log:
+        high = min(high, HEADROOM * start)
+        margin = max(high / low, 1.01) ** 0.05
+        return low / margin, high * margin
+    high = min(high, start + 0.6 * (start - low)) if start > low else high
+    margin = 0.05 * (high - low) or 0.01
+    return low - margin, high + margin
+
+
+def _mark_failures(
+    sheet: Sheet, axes: Axes, runs: Runs, style: Style, metric: Metric, cost: str, line: int
+) -> None:
+    """Each failed run's own trace, a mark where it ends or leaves the panel, and the count."""
+    x, top, failed = getattr(runs, cost), axes.get_ylim()[1], runs.diverged | runs.stuck
+    for values, diverged in zip(
+        runs.metrics[metric.key][failed], runs.diverged[failed], strict=True
+    ):
+        stopped = min(int(np.isfinite(values).sum()), len(x) - 1)
+        trace = np.nan_to_num(values[: stopped + 1], nan=top)
+        trace = np.maximum(trace, metric.floor) if metric.log else trace
+        axes.plot(x[: stopped + 1], trace, color=style.colour, linewidth=0.4, alpha=0.3)
+        left = (int(np.argmax(trace >= top)) or stopped) if diverged else stopped
+        mark: dict[str, Any] = {"marker": "x" if diverged else "o", "mfc": "none", "linestyle": ""}
+        height = top if diverged else min(trace[-1], top)
+        axes.plot(x[left], height, color=style.colour, markersize=5, clip_on=False, **mark)
+        sheet.explain("A run diverged" if diverged else "A run is stuck", color="black", **mark)
+    count = f"{literal(style.label)}: {runs.failures()}"
+    # Under the axis's label, where it hides no curve.
+    place: dict[str, Any] = {"xycoords": axes.xaxis.label, "textcoords": "offset points"}
+    look: dict[str, Any] = {"size": 6.5, "color": style.colour, "ha": "center", "va": "top"}
+    axes.annotate(count, (0.5, 0), (0, -2 - LINE_POINTS * line), **place, **look)

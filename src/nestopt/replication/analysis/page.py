@@ -1,0 +1,125 @@
+"""A notebook's way in to its experiment's results, and out to its figures and tables."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from IPython.display import Image
+
+from nestopt.errors import NestoptError, unknown
+from nestopt.replication import grades
+from nestopt.replication.analysis.figure import Sheet, save
+from nestopt.replication.analysis.results import Results
+from nestopt.replication.analysis.tables import Table, latex_text, markdown_text
+from nestopt.replication.files import write_json, write_text
+from nestopt.replication.planning.job import Job
+
+CAPTION_VERSION = 1
+
+
+class Page:
+    """The workflow passes `job`. Opened by hand, a notebook reads the default scale's results
+    and saves under `results/scratch/`, so that it never overwrites an audited figure."""
+
+    def __init__(self, experiment: str, job: str | None = None) -> None:
+        self._job = Job.read(job) if job else _default_job(experiment)
+        self._config = self._job.config
+        if self._config["name"] != experiment:
+            raise NestoptError(f"This is the notebook of {self._config['name']}. Tell Page so.")
+        self._folder = Path(self._config["folder"] if job else "results/scratch")
+        described = self._config["experiments"]
+        self._results = {name: Results.read(**about) for name, about in described.items()}
+
+    def results(self, experiment: str | None = None) -> Results:
+        """This experiment's results, or those of one that it `uses`."""
+        name = experiment or self._config["name"]
+        if name not in self._results:
+            raise unknown("experiment for this notebook", name, self._results)
+        return self._results[name]
+
+    def measurement(self, name: str) -> Any:
+        return self.results().measurements[name]
+
+    def save_figure(
+        self, sheet: Sheet, name: str | None = None, caption: str | None = None
+    ) -> Image:
+        """Write the PDF, the PNG, the plotted numbers and the caption."""
+        stem = self._stem("figures", name)
+        figure = sheet.finish(" ".join(self._warnings()))
+        save(figure, stem.with_suffix(".png"), stem.with_suffix(".pdf"))
+        write_text(stem.with_suffix(".csv"), sheet.numbers().csv())
+        self._write_caption(stem, "figure", caption)
+        return Image(stem.with_suffix(".png").read_bytes())
+
+    def save_table(
+        self, table: Table, name: str | None = None, caption: str | None = None
+    ) -> Table:
+        """Write the table as Markdown, LaTeX and CSV, and its caption."""
+        stem = self._stem("tables", name)
+        about = self._write_caption(stem, "table", caption)
+        warnings = self._warnings()
+        warnings += [f"{about['grade'].upper()} DATA."] * (about["grade"] in grades.STAND_INS)
+        text = " ".join([about["caption"].strip(), *warnings])
+        heading = f"# {markdown_text(about['title'])}\n\n{markdown_text(text)}\n\n"
+        write_text(stem.with_suffix(".md"), heading + table.markdown())
+        float_lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{latex_text(text)}}}"]
+        write_text(
+            stem.with_suffix(".tex"), "\n".join([*float_lines, table.latex() + "\\end{table}\n"])
+        )
+        write_text(stem.with_suffix(".csv"), table.csv())
+        return table
+
+    def _stem(self, kind: str, name: str | None) -> Path:
+        declared = self._config[kind]
+        if not declared or (name or declared[0]) not in declared:
+            raise NestoptError(f"List {name or 'it'} under `{kind}` in the experiment's config.")
+        return self._folder / (name or declared[0])
+
+    def _reduced(self) -> str | None:
+        return next((each.reduced for each in self._results.values() if each.reduced), None)
+
+    def _changed(self) -> str | None:
+        if not self._config.get("changed"):
+            return None
+        changes = "; ".join(self._config["changed"])
+        return f"Variant {self._config['variant']['name']}, not the paper's setting ({changes})."
+
+    def _warnings(self) -> list[str]:
+        reduced = self._reduced() and f"Reduced scale: {self._reduced()}"
+        return [warning for warning in (self._changed(), reduced) if warning]
+
+    def _write_caption(self, stem: Path, kind: str, caption: str | None) -> dict[str, Any]:
+        with_runs = [results for results in self._results.values() if results.runs]
+        data = {each.data(p)["name"]: each.data(p) for each in with_runs for p in each.panels}
+        own = self.results()
+        about = {
+            "version": CAPTION_VERSION,
+            "name": stem.relative_to(self._folder).as_posix(),
+            "kind": kind,
+            "title": self._config["title"],
+            "caption": caption or self._config["caption"],
+            "deviations": self._config["deviations"],
+            "reduced": self._reduced(),
+            "variant": self._changed(),
+            "grade": grades.worst(each["grade"] for each in data.values()),
+            "data": list(data.values()),
+            "settings": vars(own.settings()) if own.runs else None,
+            "curves": [summary for each in with_runs for summary in each.summaries()],
+        }
+        write_json(stem.with_suffix(".caption.json"), about)
+        return about
+
+
+def _default_job(experiment: str) -> Job:
+    from nestopt.replication.planning.cache import load_plan
+    from nestopt.replication.planning.plan import Options
+
+    if Path.cwd().name == "notebooks":
+        os.chdir("..")
+    plan = load_plan(Options())
+    if experiment not in plan.notebooks:
+        raise unknown("experiment", experiment, plan.notebooks)
+    job = Job.read(plan.jobs[plan.notebooks[experiment]].digest)
+    if not all(Path(name).is_file() for name in job.inputs):
+        raise NestoptError(f"The runs are missing. Run: snakemake --cores all {job.output}")
+    return job

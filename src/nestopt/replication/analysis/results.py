@@ -1,0 +1,156 @@
+"""The stored results of one experiment."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestopt.errors import unknown
+from nestopt.replication import grades
+from nestopt.replication.analysis.style import Style, style
+from nestopt.replication.analysis.tables import Table
+from nestopt.replication.files import read_json
+from nestopt.replication.runfile import Runs, read_runs
+from nestopt.solving.scoring import floor_of, mean_log
+
+
+@dataclass
+class Results:
+    panels: list[str] = field(default_factory=list)
+    labels: dict[str, str | None] = field(default_factory=dict)  # by curve, in the config's order
+    runs: dict[tuple[str, str, str], Runs] = field(default_factory=dict)  # panel, curve, variant
+    measurements: dict[str, Any] = field(default_factory=dict)
+    reduced: str | None = None
+    published: dict[str, Any] = field(default_factory=dict)
+    shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
+    retune: bool = True  # whether the best of all candidates was run too
+
+    @classmethod
+    def read(
+        cls, files: list[str], picks: dict[str, dict[str, str]] | None = None, **about: Any
+    ) -> "Results":
+        """`picks` says which of each file's panels stands for each of ours. Default: all."""
+        results = cls(**about)
+        for name in files:
+            path = Path(name)
+            if path.suffix == ".json":
+                results.measurements[path.name.split(".")[0]] = read_json(path)
+                continue
+            for runs in read_runs(path):
+                stored = runs.about["panel"]
+                for panel, source in picks[name].items() if picks else [(stored, stored)]:
+                    if source == stored:
+                        results._add((panel, runs.about["curve"], runs.about["variant"]), runs)
+        return results
+
+    def _add(self, key: tuple[str, str, str], runs: Runs) -> None:
+        self.runs[key] = self.runs[key].extended(runs) if key in self.runs else runs
+
+    @property
+    def curves(self) -> list[str]:
+        return list(self.labels)
+
+    def get(self, panel: str, curve: str, variant: str = "main") -> Runs:
+        """The retuned runs are the main ones wherever retuning chose the same options."""
+        if panel not in self.panels:
+            raise unknown("panel", panel, self.panels)
+        if curve not in self.labels:
+            raise unknown("curve", curve, self.labels)
+        return self.runs.get((panel, curve, variant)) or self.runs[panel, curve, "main"]
+
+    def rival(self, panel: str, curve: str) -> Runs | None:
+        """The runs of the best candidate other than the paper's choice."""
+        return self.runs.get((panel, curve, "retuned")) or self.runs.get(
+            (panel, curve, "runner_up")
+        )
+
+    def row(self, name: str) -> Any:
+        """A measured row of a complexity table."""
+        rows = {
+            key: row for each in self.measurements.values() for key, row in each["rows"].items()
+        }
+        if name not in rows:
+            raise unknown("row", name, rows)
+        return rows[name]
+
+    def style(self, curve: str) -> Style:
+        usual = style(curve, self.curves.index(curve))
+        return usual._replace(label=self.labels[curve] or usual.label)
+
+    def data(self, panel: str) -> dict[str, Any]:
+        return self.get(panel, self.curves[0]).about["data"]
+
+    def grade(self, panels: list[str] | None = None) -> str:
+        return grades.worst(self.data(panel)["grade"] for panel in panels or self.panels)
+
+    def settings(self) -> Table:
+        """What each curve ran with, what tuning preferred, and how the runs fared."""
+        rows = []
+        for panel, curve in product(self.panels, self.curves):
+            runs = self.get(panel, curve)
+            about, tuning = runs.about, runs.about["tuning"]
+            rows.append(
+                [
+                    panel,
+                    self.style(curve).label,
+                    f"{options_text(about['options'])} ({about['chosen_by']})",
+                    _winner(tuning, "winner", "edges"),
+                    _winner(tuning, "retuned", "retuned_edges"),
+                    *(f"{each.sum()} of {len(each)}" for each in (runs.diverged, runs.stuck)),
+                    f"{runs.floored.mean():.3g}",
+                ]
+            )
+        header = ["Panel", "Method", "Shown (set by)", "Best of grid", "Best with retuning"]
+        table = Table([*header, "Diverged", "Stuck", "Floored per run"], rows)
+        if all(row[3] == row[4] for row in rows):
+            lines = [[*line[:4], *line[5:]] for line in [table.header, *rows]]
+            return Table(lines[0], lines[1:])
+        return table
+
+    def summaries(self) -> list[dict[str, Any]]:
+        """For each curve of each panel, what `audit` shows and `verify` compares."""
+        summaries = []
+        for panel, curve in product(self.panels, self.curves):
+            runs = self.get(panel, curve)
+            summary: dict[str, Any] = {"panel": panel, "curve": curve, "runs": len(runs.diverged)}
+            summary["label"] = self.style(curve).label
+            summary |= {key: runs.about.get(key) for key in ("options", "chosen_by", "opening")}
+            summary |= {"diverged": int(runs.diverged.sum()), "stuck": int(runs.stuck.sum())}
+            if runs.about["chosen_by"] == "tuning":
+                summary["as_good"] = _as_good(runs)
+            summaries.append(summary)
+        return summaries
+
+
+def _as_good(runs: Runs) -> list[dict[str, Any]]:
+    """The candidates that chance could have made the winner: they are within its runs' spread."""
+    tuning, cost = runs.about["tuning"], getattr(runs, runs.about["axis"])
+    # Where tuning has data of its own, the runs have the same metric under another prefix.
+    alike = [name for name in runs.metrics if name.endswith(tuning["score"].rpartition("_")[2])]
+    metric = tuning["score"] if tuning["score"] in runs.metrics else (alike or ["objective"])[0]
+    scores = mean_log(cost, runs.metrics[metric], cost[-1], 0, floor_of(metric))
+    first = min(len(each["scores"]) for each in tuning["candidates"])
+    tried = [(each["options"], np.mean(each["scores"][:first])) for each in tuning["candidates"]]
+    won = next(score for options, score in tried if options == runs.about["options"])
+    spread = 3 * scores.std() * (2 / first) ** 0.5
+    return [options for options, score in tried if score <= won + spread]
+
+
+def _winner(tuning: dict[str, Any] | None, key: str, edges_key: str) -> str:
+    if not tuning:
+        return ""
+    edges = [
+        name + " (the grid is fixed)" * (name not in tuning.get("grow", []))
+        for name in tuning[edges_key]
+    ]
+    return options_text(tuning[key]) + (f" [edge: {', '.join(edges)}]" if edges else "")
+
+
+def options_text(options: dict[str, Any]) -> str:
+    shown = [
+        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
+        for name, value in options.items()
+    ]
+    return ", ".join(shown) or "as configured"

@@ -1,0 +1,191 @@
+"""From a claim's effects to its verdict."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from nestopt.errors import NestoptError, unknown
+from nestopt.replication import grades
+from nestopt.replication.analysis import effects as fx
+from nestopt.replication.analysis import explain
+from nestopt.replication.analysis.checks import KINDS, Experiments
+from nestopt.replication.analysis.effects import Effect
+from nestopt.replication.analysis.tables import Table, markdown_text
+from nestopt.replication.planning.claims import PAPERS, Check, Claim
+
+VERSION = 1
+Verdict = dict[str, Any]
+
+
+def judge(claim: Claim, experiments: Experiments) -> Verdict:
+    effects, untested = measured(claim, experiments)
+    real = fx.counted(effects)
+    verdict = label = fx.verdict_of(real)
+    used = [experiments[c.experiment] for c in claim.rule if c.experiment in experiments]
+    panels = _grades(claim.rule, experiments)
+    left_out = [panel for panel, grade in panels if grade in grades.STAND_INS]
+    grade = grades.worst(g for _, g in panels if not real or g not in grades.STAND_INS)
+    flags = [f"{grade} data"] * (grade in grades.STAND_INS)
+    flags += ["stand-in data left out"] * bool(real and left_out)
+    flags += ["reduced scale"] * any(results.reduced for results in used)
+    shown_in = {results.shown_in[0] for results in used if results.shown_in}
+    theory, reason, bound = claim.rule[0].kind == "rate", "", {}
+    if theory and real:
+        row = experiments[claim.rule[0].experiment].row(claim.rule[0].row)
+        allowed = claim.rule[0].tolerance
+        if len(claim.rule) == 1:
+            verdict, label = fx.bound_outcome(row, allowed)
+        reason, bound = (
+            explain.controls(row, allowed),
+            {"discriminates": fx.separates(row, allowed)},
+        )
+    elif real and verdict != fx.REPRODUCED:
+        reason = explain.failure(claim, real, experiments)
+    if claim.reason and real and verdict != fx.REPRODUCED:
+        reason = f"{reason} An untested guess, from the claim's config: {claim.reason}".strip()
+    worst = fx.deciding(real).to_json() if real else None
+    return {
+        "version": VERSION,
+        **{key: getattr(claim, key) for key in ("id", "paper", "section", "claim")},
+        "verdict": verdict,
+        "label": label,
+        **bound,
+        "evidence": f"{fx.tally(real)}. Deciding: {fx.describe(worst)}." if worst else untested,
+        "effect": worst,
+        "grade": grade,
+        "flags": flags,
+        "parts": [] if theory else [part(*item) for item in fx.by_part(effects).items()],
+        "alternatives": _alternatives(claim, experiments) if real else {},
+        "reason": reason,
+        "theory": theory,
+        "experiments": list(dict.fromkeys(check.experiment for check in claim.rule)),
+        "figure": shown_in.pop() if len(shown_in) == 1 else None,
+        "effects": [effect.to_json() for effect in effects],
+    }
+
+
+def measured(
+    claim: Claim, experiments: Experiments, change: Mapping[str, Any] | None = None
+) -> tuple[list[Effect], str]:
+    """The effects, and what to say if none of them counts. `change` replaces keys of the checks."""
+    try:
+        for key in (change or {}).keys() - vars(claim.rule[0]).keys():
+            raise unknown("key of a check", key, vars(claim.rule[0]))
+        rule = [replace(check, **change or {}) for check in claim.rule]
+        for check in rule:
+            if check.kind not in KINDS:
+                raise unknown("kind of check", check.kind, KINDS)
+            needed = [check.experiment, *[check.to] * (check.kind == "matches")]
+            if skipped := [name for name in needed if name not in experiments]:
+                return [], f"Experiment {skipped[0]} was skipped."
+        effects = [effect for check in rule for effect in KINDS[check.kind](check, experiments)]
+        grade = grades.worst(grade for _, grade in _grades(rule, experiments))
+    except NestoptError as error:
+        raise NestoptError(f"In claim {claim.id}: {error}") from None
+    if grade in grades.STAND_INS:
+        return effects, f"The claim is about real data, and only {grade} data could be had."
+    return effects, "Nothing could be measured."
+
+
+def part(key: tuple[str, str], effects: list[Effect]) -> dict[str, Any]:
+    """One part of a claim on one data set."""
+    return {
+        "part": key[0],
+        "data": key[1],
+        "verdict": fx.verdict_of(effects),
+        "counts": any(effect.counts for effect in effects),
+        "real": all(effect.real for effect in effects),
+    }
+
+
+def part_name(each: Mapping[str, Any]) -> str:
+    aside = " (stand-in data)" if not each["real"] else "" if each["counts"] else " (not counted)"
+    return ", ".join(filter(None, [each["part"], each["data"]])) + aside
+
+
+def _grades(rule: list[Check], experiments: Experiments) -> list[tuple[str, str]]:
+    ran = [(experiments.get(check.experiment), check.panels) for check in rule]
+    return [
+        (panel, results.grade([panel]))
+        for results, panels in ran
+        if results and results.runs
+        for panel in panels or results.panels
+    ]
+
+
+def _alternatives(claim: Claim, experiments: Experiments) -> dict[str, dict[str, str]]:
+    """The readings of a ranking that need no runs beyond those at hand."""
+    rankings = [check for check in claim.rule if check.kind == "beats"]
+    changes: dict[str, dict[str, Any]] = {}
+    if rankings:
+        runs = experiments[rankings[0].experiment].runs
+        by_calls = next(iter(runs.values())).about["axis"] == "calls"
+        changes = (
+            {"samples": {"cost": "samples"}} if by_calls else {"oracle calls": {"cost": "calls"}}
+        )
+        if experiments[rankings[0].experiment].retune:
+            changes["retuning"] = {"variant": "retuned"}
+    judged = {}
+    for name, change in (changes | claim.alternatives).items():
+        effects, untested = measured(claim, experiments, change)
+        real = fx.counted(effects)
+        judged[name] = {
+            "verdict": fx.verdict_of(real),
+            "evidence": fx.tally(real) if real else untested,
+        }
+    return judged
+
+
+def count(verdicts: list[Verdict]) -> str:
+    counts = Counter(label(verdict) for verdict in verdicts)
+    names = list(fx.VERDICTS)
+    if all(verdict["theory"] for verdict in verdicts):
+        names = [*fx.BOUND_WORDS.values(), fx.BLIND, *names[2:]]
+    return ", ".join(f"{name}: {counts[name]}" for name in names if counts[name])
+
+
+def label(verdict: Verdict) -> str:
+    return verdict.get("label") or verdict["verdict"]
+
+
+def alternatives_text(verdict: Verdict) -> str:
+    return "; ".join(f"{name}: {each['verdict']}" for name, each in verdict["alternatives"].items())
+
+
+def grouped(verdicts: list[Verdict]) -> dict[str, list[Verdict]]:
+    groups = {
+        "The experiments": [each for each in verdicts if not each["theory"]],
+        "The complexity bounds": [each for each in verdicts if each["theory"]],
+    }
+    return {name: group for name, group in groups.items() if group}
+
+
+def flagged(verdict: Verdict) -> str:
+    return label(verdict) + (f" ({', '.join(verdict['flags'])})" if verdict["flags"] else "")
+
+
+def as_markdown(verdicts: list[Verdict]) -> str:
+    header = ["Id", "Paper", "Claim", "Verdict", "Data", "Evidence", "Judged again by"]
+    sections = ["# Verdicts under the main reading\n"]
+    for name, group in grouped(verdicts).items():
+        rows = [
+            [
+                each["id"],
+                f"{PAPERS.get(each['paper'], each['paper'])}, {each['section']}",
+                each["claim"],
+                flagged(each),
+                each["grade"],
+                each["evidence"],
+                alternatives_text(each),
+            ]
+            for each in group
+        ]
+        sections += [
+            f"## {name}\n",
+            f"{count(group).capitalize()}.\n",
+            Table(header, rows).markdown(),
+        ]
+        reasons = [f"- **{v['id']}.** {markdown_text(v['reason'])}\n" for v in group if v["reason"]]
+        sections += ["".join(reasons)] * bool(reasons)
+    return "\n".join(sections)

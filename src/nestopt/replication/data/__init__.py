@@ -1,0 +1,1 @@
+"""Fetching, grading and preparing the data sets of the papers."""

@@ -1,0 +1,67 @@
+"""A data set as the experiments read it, and its file."""
+
+import json
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestopt.errors import NestoptError
+from nestopt.replication.files import write_arrays
+
+VERSION = 1
+CSR_PARTS = ("data", "indices", "indptr")
+_HEADER = "_header"
+
+
+@dataclass(eq=False)
+class Prepared:
+    arrays: dict[str, Any]  # NumPy arrays and SciPy CSR matrices.
+    grade: str
+    notes: list[str] = field(default_factory=list)  # Sentences for a figure's caption.
+    remedy: str = ""  # For a stand-in, how to get the real file.
+
+    def save(self, path: Path) -> None:
+        """Write an `.npz` file whose bytes depend on the content alone."""
+        entries: dict[str, np.ndarray] = {}
+        shapes = {}
+        for name, array in sorted(self.arrays.items()):
+            if hasattr(array, "tocsr"):
+                matrix = array.tocsr()
+                shapes[name] = [int(size) for size in matrix.shape]
+                entries |= {f"{name}.{part}": getattr(matrix, part) for part in CSR_PARTS}
+            else:
+                entries[name] = np.asarray(array, order="C")
+        header = {
+            "version": VERSION,
+            "grade": self.grade,
+            "notes": self.notes,
+            "remedy": self.remedy,
+            "sparse": shapes,
+        }
+        write_arrays(Path(path), {_HEADER: np.array(json.dumps(header)), **entries})
+
+    @classmethod
+    def load(cls, path: Path) -> "Prepared":
+        try:
+            with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+                arrays = dict(archive)
+            header = json.loads(arrays.pop(_HEADER).item())
+        except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile) as error:
+            raise NestoptError(
+                f"Cannot read the prepared data set {path} ({error}). "
+                "Delete it and run the workflow again."
+            ) from error
+        if header["version"] > VERSION:
+            raise NestoptError(
+                f"{path} has format version {header['version']}, but this nestopt reads "
+                f"{VERSION}. Upgrade nestopt, or delete the file and run the workflow again."
+            )
+        for name, shape in header["sparse"].items():
+            from scipy.sparse import csr_matrix
+
+            parts = tuple(arrays.pop(f"{name}.{part}") for part in CSR_PARTS)
+            arrays[name] = csr_matrix(parts, shape=tuple(shape))
+        return cls(arrays, header["grade"], header["notes"], header["remedy"])

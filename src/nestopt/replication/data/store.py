@@ -1,0 +1,117 @@
+"""Raw bytes, kept for good: a publisher's file of last month cannot be fetched again.
+
+raw/SHA256/NAME      a file's bytes; never changed or removed
+index/SOURCE.json    every file taken for a source, oldest first, with its origin
+work/                locks and unfinished copies; safe to delete between runs
+"""
+
+import fcntl
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from nestopt.errors import NestoptError
+from nestopt.replication.files import read_json, sha256, write_json
+
+VERSION = 1
+
+Entry = dict[str, str]  # A stored file's name, sha256, path within the store, and origin.
+
+
+def read_index(path: Path) -> dict[str, Any]:
+    try:
+        index = read_json(path)
+        version = int(index["version"])
+    except FileNotFoundError:
+        return {"version": VERSION, "offer": None, "files": {}}
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        raise NestoptError(
+            f"The store's index {path} is damaged ({error}). Delete it; the raw files stay."
+        ) from error
+    if version > VERSION:
+        raise NestoptError(
+            f"{path} has store version {version}, but this nestopt reads {VERSION}. "
+            "Upgrade nestopt."
+        )
+    return index
+
+
+def verified(root: Path, entry: Entry) -> Path:
+    """The path of a stored file, once its bytes are known to be the recorded ones."""
+    path = root / entry["path"]
+    if not path.is_file():
+        raise NestoptError(
+            f"{path} is gone from the store. Run with --config refresh=true to fetch it again."
+        )
+    if (found := sha256(path)) != entry["sha256"]:
+        raise NestoptError(
+            f"The stored file {path} fails its checksum (sha256 {found}). Restore it from a "
+            "backup, or delete it and run with --config refresh=true."
+        )
+    return path
+
+
+class Shelf:
+    """One source's part of the store. Only the holder of `locked()` may write to it."""
+
+    def __init__(self, root: Path, source: str) -> None:
+        self.root = root
+        self.index_path = root / "index" / f"{source}.json"
+        self.scratch = root / "work" / source
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        self.scratch.parent.mkdir(parents=True, exist_ok=True)
+        with Path(f"{self.scratch}.lock").open("w") as lock:
+            with suppress(OSError):  # Some cluster file systems have no locks.
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            self.scratch.mkdir(exist_ok=True)
+            try:
+                yield
+            finally:
+                shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def find(self, slot: str, pin: str | None) -> Entry | None:
+        """The newest file taken for this slot; for a pinned one, any source's copy will do."""
+        entries = read_index(self.index_path)["files"].get(slot, [])[::-1]
+        if pin is not None:
+            for path in sorted(self.index_path.parent.glob("[!.]*.json")):
+                entries += [e for taken in read_index(path)["files"].values() for e in taken]
+        for entry in entries:
+            if pin in (None, entry["sha256"]) and (self.root / entry["path"]).exists():
+                verified(self.root, entry)
+                return entry
+        return None
+
+    def keep(self, slot: str, copy: Path, origin: str) -> Entry:
+        """Move a finished copy from the scratch folder into the store."""
+        digest = sha256(copy)
+        entry = {
+            "name": copy.name,
+            "sha256": digest,
+            "path": f"raw/{digest}/{copy.name}",
+            "origin": origin,
+        }
+        target = self.root / entry["path"]
+        if target.exists():
+            verified(self.root, entry)
+        else:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            copy.replace(target)
+        index = read_index(self.index_path)
+        taken = index["files"].setdefault(slot, [])
+        if not taken or taken[-1]["sha256"] != digest:
+            taken.append(entry)
+            write_json(self.index_path, index)
+        return taken[-1]
+
+    @property
+    def offer(self) -> str | None:
+        """The best that the mirror has offered so far."""
+        return read_index(self.index_path)["offer"]
+
+    @offer.setter
+    def offer(self, offer: str) -> None:
+        write_json(self.index_path, read_index(self.index_path) | {"offer": offer})

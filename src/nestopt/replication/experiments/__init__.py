@@ -1,0 +1,1 @@
+"""Runs and tunes the methods under the protocols of the papers."""

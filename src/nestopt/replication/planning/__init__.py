@@ -1,0 +1,1 @@
+"""From the configs to the jobs of one run of the workflow."""

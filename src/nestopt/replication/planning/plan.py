@@ -1,0 +1,56 @@
+"""The jobs of one workflow run."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nestopt.replication.data.offer import local_offer
+from nestopt.replication.planning.job import JOBS, STORE, Job
+
+STUDY = "study"
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of `snakemake --config` that change the jobs."""
+
+    scale: str = "default"
+    backend: str = "numpy"
+    skip: tuple[str, ...] = ()
+    variant: str = ""
+    overrides: str | tuple[str, ...] = ()
+    study: bool = False  # also plan the runs of every reading
+
+    @property
+    def tag(self) -> str:
+        """What a variant adds to the names of its results."""
+        return f"@{self.variant}" if self.variant else ""
+
+    @property
+    def results(self) -> str:
+        return f"results/{self.scale}"
+
+    @property
+    def figures(self) -> str:
+        parts = ["figures", self.scale if self.scale != "default" else "", self.variant]
+        return "/".join(filter(None, parts))
+
+
+@dataclass
+class Plan:
+    jobs: dict[str, Job]  # by first output
+    notebooks: dict[str, str]  # experiment -> its notebook job's first output
+    sources: dict[str, Any]  # the data sources' configs
+    user_files: dict[str, str] = field(default_factory=dict)  # hashes of users' own code
+    study: list[str] = field(default_factory=list)  # the outputs that the study ends with
+
+    def offer(self, source: str) -> str:
+        """Changes when the mirror comes to hold a better file, or a new attempt has brought one."""
+        stamp = refresh_stamp(source)
+        return local_offer(self.sources[source], STORE) + (
+            stamp.read_text() if stamp.exists() else ""
+        )
+
+
+def refresh_stamp(source: str) -> Path:
+    return JOBS / f"refresh-{source}"

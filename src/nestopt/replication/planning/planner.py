@@ -1,0 +1,211 @@
+"""From the composed configs to the jobs."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+
+from nestopt.errors import NestoptError, unknown
+from nestopt.replication.files import read_json
+from nestopt.replication.planning import compose, overrides
+from nestopt.replication.planning.claims import PAPERS, read_claims
+from nestopt.replication.planning.jobs import Jobs, Panel
+from nestopt.replication.planning.plan import STUDY, Options, Plan
+from nestopt.replication.planning.readings import Reading, Readings
+from nestopt.replication.planning.settings import Config
+from nestopt.replication.provenance.record import record_path
+from nestopt.replication.provenance.sources import is_module
+
+FRESH = ["seed=1"]  # the second set of runs, on which a reading's verdict has to hold too
+
+
+def make_plan(options: Options) -> Plan:
+    return _Planner(options).plan
+
+
+class _Planner:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.scales, self.given = compose.Group("scale"), compose.Group("experiment")
+        self.scale = compose.scale(self.scales, options.scale)
+        self.jobs = Jobs(self.scale, options.backend)
+        self.plan = self.jobs.plan
+        for name in options.skip:
+            if name not in self.given.names:
+                raise unknown("experiment to skip", name, self.given.names)
+        self.readings = Readings(map(Path, _files("readings")), self.given.names)
+        self.configs = {n: self._composed(n) for n in self.given.names if n not in options.skip}
+        # An experiment that shows readings of another has no runs of its own to judge.
+        self.views = [name for name, config in self.configs.items() if config["shows"]]
+        self.main = {n: self._results(n, []) for n in self.configs if n not in self.views}
+        self.described = dict(self.main)
+        self.changes = overrides.by_experiment(options.overrides, self.main)
+        if options.variant:
+            self._require_free_name(options.variant)
+        for name, changes in self.changes.items():
+            self.configs[name] = self._composed(name, changes)
+            self.described[name] = self._results(name, changes, options.variant)
+        judged = dict(self.described)
+        for name in self.views:
+            if self.configs[name]["shows"] not in options.skip:
+                self.described[name] = self._view(name)
+        captions = [caption for name in judged for caption in self._notebook(name)]
+        self._report(self._verdicts(judged), captions)
+        for name in self.views:
+            self._notebook(name)
+        if self.readings.all and not options.variant:
+            self._study()
+
+    def _composed(self, name: str, changes: list[str] | None = None) -> Config:
+        return compose.experiment(name, self.given[name], self.scales, self.scale, changes or [])
+
+    def _results(self, name: str, changes: list[str], variant: str = "") -> Config:
+        folder = f"{self.options.results}/{name}" + f"@{variant}" * bool(variant)
+        config = self._composed(name, changes) if changes else self.configs[name]
+        try:
+            panels = {panel: Panel(config, panel) for panel in config["panels"]}
+            return self.jobs.results(config, panels, folder, reuse=bool(variant))
+        except NestoptError as error:
+            changed = f", with {' '.join(changes)}" * bool(changes)
+            raise NestoptError(f"In config/experiment/{name}.yaml{changed}: {error}") from None
+
+    def _view(self, name: str) -> Config:
+        view, panels = self.configs[name], dict[str, Panel]()
+        if view["shows"] not in self.main or not view["readings"]:
+            raise NestoptError(f"{name} needs `readings`, and `shows` must name their experiment.")
+        for suffix, values in view["readings"].items():
+            changes = self.changes.get(view["shows"], [])
+            changes = [*changes, *self.readings.get(view["shows"], values).overrides]
+            config = self._composed(view["shows"], changes)
+            panels |= {panel + suffix: Panel(config, panel) for panel in config["panels"]}
+        own = {key: view[key] for key in ("figures", "tables")}
+        folder = f"{self.options.results}/{name}{self.options.tag}"
+        return self.jobs.results(config | own, panels, folder, reuse=True)
+
+    def _require_free_name(self, variant: str) -> None:
+        made = (item for c in self.configs.values() for item in [*c["figures"], *c["tables"]])
+        papers = {item.split("/")[0] for item in made}
+        # Its verdicts and figures would be mixed up with those that the folder is meant for.
+        if variant in {"reference", STUDY, *self.scales.names, *(papers & set(PAPERS))}:
+            raise NestoptError(f"figures/{variant}/ has another use. Name the variant otherwise.")
+
+    def _placed(self, folder: str) -> Config:
+        """What every job that writes to the figures records of its run."""
+        placed = {"scale": self.scale, "folder": folder}
+        if self.options.variant:
+            placed["variant"] = {"name": self.options.variant, "overrides": self.changes}
+        return placed
+
+    def _notebook(self, name: str, within: str = "") -> list[str]:
+        experiment, top = self.configs[name], self.options.figures + f"/{within}" * bool(within)
+        used = [name, *experiment["uses"]]
+        made = dict.fromkeys(experiment["tables"], ("md", "tex", "csv"))
+        made |= dict.fromkeys(experiment["figures"], ("pdf", "png", "csv"))
+        if not made or any(other in self.options.skip for other in [*used, experiment["shows"]]):
+            return []
+        for other in used:
+            if other not in self.described:
+                raise unknown(f"experiment used by {name}:", other, self.described)
+        notebook = Path(f"notebooks/{name}.ipynb")
+        if not notebook.is_file():
+            raise NestoptError(f"Experiment {name} lists outputs but has no {notebook}. Add it.")
+        captions = [f"{top}/{item}.caption.json" for item in made]
+        outputs = [
+            f"{top}/{item}.{suffix}" for item, suffixes in made.items() for suffix in suffixes
+        ]
+        key = name + f"_{within}" * bool(within)
+        outputs += [*captions, f"{self.options.results}/notebooks/{key}{self.options.tag}.ipynb"]
+        config = {
+            key: experiment[key] for key in ("figures", "tables", "title", "caption", "deviations")
+        }
+        config |= {"name": name, **self._placed(top)}
+        config["experiments"] = {other: self.described[other] for other in used}
+        bases = [self.configs[other]["shows"] or other for other in used]
+        config["changed"] = [
+            f"{b}: {' '.join(self.changes[b])}" for b in bases if b in self.changes
+        ]
+        inputs = [notebook.as_posix(), *_inputs(config["experiments"])]
+        self.plan.notebooks[key] = self.jobs.add(
+            "notebook", inputs, outputs, config, _imports(notebook)
+        )
+        return captions
+
+    def _verdicts(self, experiments: Config) -> str:
+        config = {**self._placed(self.options.figures), "experiments": experiments}
+        config["skipped"] = list(self.options.skip)
+        outputs = [f"{self.options.figures}/verdicts.{suffix}" for suffix in ("json", "md")]
+        return self.jobs.add(
+            "verdicts", [*_files("claims"), *_inputs(experiments)], outputs, config
+        )
+
+    def _report(self, verdicts: str, captions: list[str]) -> None:
+        shown = [
+            output
+            for first in self.plan.notebooks.values()
+            for output in self.plan.jobs[first].outputs
+            if output == first or output.endswith((".png", ".csv"))
+        ]
+        top = self.options.figures
+        inputs = [verdicts, *captions, *shown]
+        self.jobs.add("report", inputs, [f"{top}/report.html"], self._placed(top))
+
+    def _study(self) -> None:
+        """The readings' own jobs are many, so they are planned only when the study is asked for."""
+        top = f"{self.options.figures}/{STUDY}"
+        varied = {reading.experiment for reading in self.readings.all} - set(self.options.skip)
+        claims = read_claims(map(Path, _files("claims")), self.given.names)
+        drawn = [c.id for c in claims if any(check.experiment in varied for check in c.rule)]
+        outputs = [f"{top}/overview.{suffix}" for suffix in ("pdf", "png")]
+        outputs += [f"{top}/claims/{claim}.png" for claim in drawn]
+        verdicts = f"{top}/verdicts.json"
+        inputs = [verdicts, record_path(Path(verdicts)).as_posix()]
+        self.plan.study = [self.jobs.add("overview", inputs, outputs, self._placed(top))]
+        for name in self.views:
+            self.plan.study += self._notebook(name, STUDY)
+        if not self.options.study:
+            return
+        fresh = {name: self._results(name, FRESH, "fresh") for name in self.main if name in varied}
+        readings = [self._reading(each) for each in self.readings.all if each.experiment in varied]
+        config = {**self._placed(top), "experiments": self.main, "fresh": fresh}
+        config |= {"readings": readings, "skipped": list(self.options.skip)}
+        config["settings"] = {
+            name: {
+                key: {"main": s.main, "others": list(s.values), "evidence": s.evidence}
+                for key, s in settings.items()
+            }
+            for name, settings in self.readings.settings.items()
+        }
+        inputs = [*_files("claims"), *_inputs(self.main), *_inputs(fresh)]
+        inputs += [file for reading in readings for file in _inputs(reading["results"])]
+        outputs = [verdicts, f"{top}/verdicts.md", f"{top}/readings.csv"]
+        self.jobs.add("standings", inputs, outputs, config)
+
+    def _reading(self, reading: Reading) -> Config:
+        name = "reading-" + "-".join(overrides.slug(f"{s} {v}") for s, v in reading.values.items())
+        results = {
+            "first": self._results(reading.experiment, reading.overrides, name),
+            "fresh": self._results(reading.experiment, reading.overrides + FRESH, f"{name}-fresh"),
+        }
+        return {**asdict(reading), "results": results}
+
+
+def _files(group: str) -> list[str]:
+    return [file.as_posix() for file in sorted((compose.CONFIG / group).glob("*.yaml"))]
+
+
+def _inputs(experiments: Config) -> list[str]:
+    return [file for described in experiments.values() for file in described["files"]]
+
+
+def _imports(notebook: Path) -> list[str]:
+    """The nestopt modules that a notebook imports."""
+    try:
+        cells = [cell for cell in read_json(notebook)["cells"] if cell["cell_type"] == "code"]
+    except (ValueError, KeyError):
+        raise NestoptError(f"{notebook} is not a notebook. Save it again from Jupyter.") from None
+    code = "\n".join("".join(cell["source"]) for cell in cells)
+    found = re.findall(r"^import (nestopt[\w.]*)", code, re.MULTILINE)
+    for module, names in re.findall(
+        r"^from (nestopt[\w.]*) import (\([^)]*\)|.*)", code, re.MULTILINE
+    ):
+        found += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
+    return [m for m in found if is_module(m)]

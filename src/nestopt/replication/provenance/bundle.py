@@ -1,0 +1,102 @@
+"""The records of a published run, packed so that shared lists are stored once.
+
+Packing loses nothing: each record is rebuilt byte for byte, so the hashes that link the records
+can be checked in a fresh clone.
+"""
+
+import hashlib
+import lzma
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from nestopt.errors import NestoptError
+from nestopt.replication.files import sha256, write_text
+from nestopt.replication.provenance.record import Record, absolute
+from nestopt.replication.provenance.run import Run
+from nestopt.replication.provenance.sealed import DamagedError, read_sealed, seal
+
+INDEX = "provenance/index.json"
+_PART_BYTES = 5_000_000  # before compression
+
+
+def write_bundle(folder: Path, records: dict[str, Record], figures: str, files: list[str]) -> None:
+    """Store `records` under `folder`, which holds `files`, the copies of some of their outputs."""
+    sources: dict[str, int] = {}
+    environments: list[dict[str, Any]] = []
+    packed = {}
+    for name, record in records.items():
+        lines = (f"{hashed} {file}" for file, hashed in record["code"]["files"].items())
+        rows = " ".join(str(sources.setdefault(line, len(sources))) for line in lines)
+        if record["environment"] not in environments:
+            environments.append(record["environment"])
+        packed[name] = record | {
+            "code": record["code"] | {"files": rows},
+            "environment": environments.index(record["environment"]),
+        }
+    parts = {}
+    for number, part in enumerate(_split(packed), start=1):
+        name = f"provenance/jobs-{number}.json.xz"
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(lzma.compress(seal({"records": part}).encode()))
+        parts[name] = sha256(folder / name)
+    index = {"figures": figures, "files": files, "parts": parts}
+    write_text(folder / INDEX, seal(index | {"sources": [*sources], "environments": environments}))
+
+
+class PublishedRun(Run):
+    """A run as `publish` left it in `folder`, which is in ROOT/figures/reference."""
+
+    published = True
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = absolute(folder)
+        index = read_sealed(self._existing(INDEX))
+        super().__init__(self.folder.parents[index["figures"].count("/") + 1], index["figures"])
+        self._copies = {f"{self.figures}/{file}": self.folder / file for file in index["files"]}
+        for name, expected in index["parts"].items():
+            part = self._existing(name)
+            if sha256(part) != expected:
+                raise DamagedError(part)
+            for job, packed in read_sealed(part)["records"].items():
+                self._records[job] = _unpack(packed, index)
+
+    def record_hash(self, name: str) -> str:
+        return hashlib.sha256(seal(self._records[name]).encode()).hexdigest()
+
+    def locate(self, name: str) -> Path:
+        return self._copies.get(name, self.root / name)
+
+    def holds(self, name: str) -> bool:
+        return name in self._copies
+
+    def figure_jobs(self) -> list[str]:
+        return [name for name in self._records if name.startswith(f"{self.figures}/")]
+
+    def _existing(self, name: str) -> Path:
+        if not (self.folder / name).is_file():
+            raise NestoptError(
+                f"{self.folder / name} is missing. Restore the reference from git, or publish one."
+            )
+        return self.folder / name
+
+
+def _split(records: dict[str, Record]) -> Iterator[dict[str, Record]]:
+    part: dict[str, Record] = {}
+    size = 0
+    for name, record in records.items():
+        length = len(seal(record))
+        if part and size + length > _PART_BYTES:
+            yield part
+            part, size = {}, 0
+        part[name] = record
+        size += length
+    yield part
+
+
+def _unpack(packed: Record, index: dict[str, Any]) -> Record:
+    lines = (index["sources"][int(row)].split(" ", 1) for row in packed["code"]["files"].split())
+    return packed | {
+        "code": packed["code"] | {"files": {file: hashed for hashed, file in lines}},
+        "environment": index["environments"][packed["environment"]],
+    }

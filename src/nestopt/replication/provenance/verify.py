@@ -1,0 +1,242 @@
+"""Compare a run with the published reference, wherever their inputs allow it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from nestopt._moved import current_name
+from nestopt.errors import NestoptError
+from nestopt.replication.grades import STAND_INS
+from nestopt.replication.provenance import compare, spread
+from nestopt.replication.provenance.bundle import PublishedRun
+from nestopt.replication.provenance.judge import Data, Pair
+from nestopt.replication.provenance.panels import settings_behind
+from nestopt.replication.provenance.run import Run, is_prepared_data, open_run
+from nestopt.replication.provenance.sealed import VERSION
+
+_VERDICTS = "verdicts.json"
+_TRAINED_NETWORKS = "smvr/fig4"
+_SHOWN = 5  # differences printed for each file
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    status: Literal["agrees", "equivalent", "differs", "skipped"]
+    reason: str = ""
+    differences: tuple[str, ...] = ()
+
+
+@dataclass
+class Verification:
+    comparisons: list[Comparison]
+
+    @property
+    def ok(self) -> bool:
+        """Whether something was compared, and nothing differs."""
+        statuses = {item.status for item in self.comparisons} - {"skipped"}
+        return bool(statuses) and "differs" not in statuses
+
+    def render(self) -> str:
+        lines = []
+        for item in self.comparisons:
+            status = item.status.upper() if item.status == "differs" else item.status
+            lines.append(f"{status:10} {item.name}" + (f": {item.reason}" if item.reason else ""))
+            lines += [f"{'':12} {difference}" for difference in item.differences[:_SHOWN]]
+            if len(item.differences) > _SHOWN:
+                lines.append(f"{'':12} and {len(item.differences) - _SHOWN} more")
+        counts = Counter(item.status for item in self.comparisons)
+        failure = "FAILED" if counts["differs"] else "FAILED, as nothing could be compared"
+        lines += [
+            "",
+            f"Tolerances: {compare.RELATIVE:g} relative or {compare.FLOOR:g} absolute; "
+            f"{compare.ACCURACY_POINTS:g} points of accuracy for trained networks; "
+            "diverged curves until they take off. What misses these is equivalent if it lies "
+            "within the spread between seeds.",
+            f"Verification {'passed' if self.ok else failure}. Agree: {counts['agrees']}. "
+            f"Equivalent: {counts['equivalent']}. Differ: {counts['differs']}. "
+            f"Skipped: {counts['skipped']}.",
+        ]
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": VERSION,
+            "ok": self.ok,
+            "tolerances": compare.TOLERANCES,
+            "comparisons": [asdict(item) for item in self.comparisons],
+        }
+
+
+def verify(figures: Path, reference: Path) -> Verification:
+    """Compare the CSVs and verdicts in `figures` with those published in `reference`."""
+    published, ours = PublishedRun(reference), open_run(figures)
+    expected, made = _results(published), _results(ours)
+    footings = {
+        name: _footing(name, ours, made.get(name), published, expected.get(name))
+        for name in sorted(expected.keys() | made.keys())
+    }
+    comparisons: list[Comparison] = []
+    for name, footing in footings.items():
+        files = (_file(ours, name), _file(published, name))
+        if name == _VERDICTS and name in made and name in expected:
+            rules = ours.record(made[name])["config"], published.record(expected[name])["config"]
+            # Experiments that were left out bear only on their own figures.
+            same_rules = set(_differing(*rules)) <= {"experiments", "skipped"}
+            comparisons += _compare_verdicts(*files, footings, same_rules)
+        elif footing.obstacle and set(footing.panels.values()) <= {"other"}:
+            comparisons.append(Comparison(name, "skipped", footing.obstacle))
+        else:
+            rest: Data = "vintage" if footing.vintage else "same"
+            pair = Pair(*files, footing.panels, name.startswith(_TRAINED_NETWORKS), rest)
+            comparisons.append(_compare_file(name, pair, footing))
+    return Verification(comparisons)
+
+
+class _Footing(NamedTuple):
+    """How the inputs of a file relate to those of the reference's."""
+
+    obstacle: str = ""  # why it cannot be compared as a whole
+    vintage: str = ""  # the data that is another vintage of the reference's
+    panels: dict[str, Data] = {}  # noqa: RUF012
+
+
+def _compare_file(name: str, pair: Pair, footing: _Footing) -> Comparison:
+    findings = pair.findings()
+    faults = [finding.text for finding in findings if finding.status == "differs"]
+    notes = [f"compared by shape, on another vintage of {footing.vintage}"] * bool(footing.vintage)
+    if left_out := [panel for panel, data in footing.panels.items() if data == "other"]:
+        notes.append(f"without {', '.join(left_out)}, which has other data")
+    status: Any = "differs" if faults else "equivalent" if findings else "agrees"
+    return Comparison(name, status, "; ".join(notes), tuple(faults or [f.text for f in findings]))
+
+
+def _file(run: Run, name: str) -> Path:
+    return run.locate(f"{run.figures}/{name}")
+
+
+def _results(run: Run) -> dict[str, str]:
+    """The job behind each comparable file that is there, by its name within the figures."""
+    results = {}
+    for job in run.figure_jobs():
+        for output in run.record(job)["outputs"]:
+            name = output["path"].removeprefix(f"{run.figures}/")
+            if name == output["path"] or not (name.endswith(".csv") or name == _VERDICTS):
+                continue
+            if _file(run, name).is_file():
+                results[name] = job
+            elif run.published:
+                raise NestoptError(f"{_file(run, name)} is missing. Restore it from git.")
+    return results
+
+
+def _footing(
+    name: str, ours: Run, job: str | None, published: Run, published_job: str | None
+) -> _Footing:
+    if published_job is None:
+        return _Footing("not in the reference")
+    if job is None:
+        return _Footing("not made")
+    if Path(name).stem.endswith("_time"):
+        return _Footing("time plot (CPU time does not reproduce)")
+    if name == "readings.csv":
+        return _Footing("it repeats the verdicts")
+    try:
+        data, configs = _inputs(ours, job)
+    except NestoptError as error:
+        return _Footing(f"unknown inputs ({error})")
+    expected_data, expected_configs = _inputs(published, published_job)
+    relations = {
+        key: _relation(data.get(key), expected_data.get(key)) for key in data | expected_data
+    }
+    other, vintage = (
+        [k for k, r in relations.items() if r == kind] for kind in ("other", "vintage")
+    )
+    obstacle = f"other data ({_some(other)})" if other else ""
+    if changed := _differing(configs, expected_configs):
+        return _Footing(obstacle or f"other config ({_some(changed)})")
+    mine, theirs = (
+        settings_behind(r, r.record(j)) for r, j in ((ours, job), (published, published_job))
+    )
+    panels = {key[0]: _relation(mine[key][2:], theirs[key][2:]) for key in mine}
+    return _Footing(obstacle, ", ".join(Path(each).stem for each in vintage), panels)
+
+
+def _relation(ours: tuple[str, ...] | None, theirs: tuple[str, ...] | None) -> Data:
+    """Of two data sets, each given by its hash and its grade."""
+    if ours and theirs and ours[0] == theirs[0]:
+        return "same"
+    return "vintage" if ours and theirs and not {ours[1], theirs[1]} & {*STAND_INS} else "other"
+
+
+def _inputs(run: Run, job: str) -> tuple[dict[str, tuple[str, str]], dict[str, Any]]:
+    """The hash and grade of the prepared data behind a job, and the config of each job since."""
+    data, configs = {}, {}
+    pending = [job]
+    while pending:
+        name = pending.pop()
+        if name in configs:
+            continue
+        configs[name] = config = dict(run.record(name)["config"])
+        if "function" in config:  # a measurement is the same wherever its module lies
+            module, colon, function = config["function"].rpartition(":")
+            config["function"] = current_name(module) + colon + function
+        for entry in run.record(name)["inputs"]:
+            if is_prepared_data(entry["path"]) or "origin" in entry:
+                # Nothing says what a file without a record is a vintage of.
+                grade = (
+                    run.record(entry["record"]["path"])["grade"]
+                    if "record" in entry
+                    else "substitute"
+                )
+                data[entry["path"]] = entry["sha256"], grade
+            # How the data arrived, by mirror or download, does not bear on the result.
+            elif "record" in entry and not entry["path"].startswith("results/data/"):
+                pending.append(entry["record"]["path"])
+    return data, configs
+
+
+def _differing(ours: dict[str, Any], expected: dict[str, Any]) -> list[str]:
+    return sorted(key for key in ours | expected if ours.get(key) != expected.get(key))
+
+
+def _some(names: list[str]) -> str:
+    return names[0] + (f" and {len(names) - 1} more" if len(names) > 1 else "")
+
+
+def _compare_verdicts(
+    file: Path, reference: Path, footings: dict[str, _Footing], same_rules: bool
+) -> Iterator[Comparison]:
+    ours, expected = compare.read_verdicts(file), compare.read_verdicts(reference)
+    for claim in expected | ours:
+        name, found, wanted = f"verdict {claim}", ours.get(claim, {}), expected.get(claim, {})
+        # A claim that names its figure is not held up by other data behind other figures.
+        basis = f"{wanted.get('figure')}.csv"
+        footing = footings[basis if same_rules and basis in footings else _VERDICTS]
+        words = [
+            ", ".join(side[key] for key in ("verdict", "standing") if key in side) or "absent"
+            for side in (found, wanted)
+        ]
+        note = f"on another vintage of {footing.vintage}" * bool(footing.vintage)
+        if footing.obstacle:
+            yield Comparison(name, "skipped", footing.obstacle)
+        elif words[0] == words[1]:
+            yield Comparison(name, "agrees", note)
+        else:
+            difference = f"'{words[0]}'; the reference has '{words[1]}'"
+            if spread.is_borderline(_effects(found), _effects(wanted)):
+                yield Comparison(name, "equivalent", note, (f"{difference}, by a close call",))
+            else:
+                yield Comparison(name, "differs", note, (difference,))
+
+
+def _effects(verdict: dict[str, Any]) -> list[dict[str, Any]]:
+    """Those of the main reading, and in a study the deciding ones of every other."""
+    return verdict.get("effects", []) + [
+        reading[key] | {"what": f"{reading['reading']}, {key}"}
+        for reading in verdict.get("readings", [])
+        for key in ("effect", "fresh_effect")
+        if key in reading
+    ]

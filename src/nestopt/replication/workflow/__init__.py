@@ -1,0 +1,1 @@
+"""What the Snakefile calls: its start, and a stage for each rule."""

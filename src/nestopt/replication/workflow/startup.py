@@ -1,0 +1,100 @@
+"""What the Snakefile does before and after the jobs."""
+
+import fcntl
+import os
+import re
+import sys
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from nestopt.errors import NestoptError, unknown
+from nestopt.replication.grades import STAND_INS
+from nestopt.replication.planning.job import JOBS
+from nestopt.replication.planning.plan import Options, Plan
+from nestopt.replication.provenance.record import read_record
+from nestopt.replication.workflow.imports import skip_iri_grammar
+from nestopt.replication.workflow.retry import Retry
+
+
+def options(config: dict[str, Any], schema_file: Path) -> Options:
+    """Check Snakemake's config against its schema. Spellings of true and false become booleans."""
+    skip_iri_grammar()
+    from jsonschema import Draft202012Validator
+
+    schema = yaml.safe_load(schema_file.read_text())
+    for key, value in config.items():
+        if key not in schema["properties"]:
+            raise unknown("config key", key, schema["properties"])
+        if str(value).lower() in ("true", "false"):
+            config[key] = str(value).lower() == "true"
+    for error in Draft202012Validator(schema).iter_errors(config):
+        key = error.path[0]
+        raise NestoptError(f"{key} is '{config[key]}'. Give {error.schema['description']}.")
+    skip = config["skip"].split(",") if isinstance(config["skip"], str) else config["skip"]
+    if config["backend"] == "cupy" and find_spec("cupy") is None:
+        from nestopt.core.arrays import load_backend
+
+        load_backend("cupy")  # says what to install; only the jobs need a device
+    variant, changes = str(config.get("variant") or ""), config.get("overrides") or ()
+    if bool(variant) != bool(changes):
+        raise NestoptError(
+            "A variant needs a name and its changes. Give both, as in "
+            '--config variant=mine overrides="civr_fig1.runs=5".'
+        )
+    if variant and not re.fullmatch(r"(?!fresh$|reading-)\w[\w-]*", variant):
+        raise NestoptError(f"'{variant}' cannot name a variant. Give another plain word.")
+    changes = changes if isinstance(changes, str) else tuple(changes)
+    return Options(config["scale"], config["backend"], tuple(skip), variant, changes)
+
+
+def settle_in(project: Path, deployment: Iterable[Any]) -> None:
+    """Refuse conda. Under `--directory`, lend that folder the project's inputs."""
+    if any(method.name == "CONDA" for method in deployment):
+        raise NestoptError(
+            "--sdm conda is not supported, as the Snakefile itself imports nestopt. Run `conda env "
+            "create -f environment.yml`, activate that environment, and leave the option out."
+        )
+    for name in ("config", "notebooks"):
+        if not Path(name).exists():
+            Path(name).unlink(missing_ok=True)  # a link to a project that has moved
+            Path(name).symlink_to(project.resolve() / name)
+
+
+def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
+    """For the Snakefiles of earlier releases, which call this while they are parsed."""
+    retry = Retry(plan, config["strict"], config["refresh"])
+    for source in plan.sources if config["strict"] or config["refresh"] else ():
+        retry(source)
+
+
+def lock() -> None:
+    """Keep a second run out of this folder. Unlike Snakemake's, this lock ends with its process."""
+    JOBS.mkdir(parents=True, exist_ok=True)
+    try:
+        fcntl.flock(os.open(JOBS / "lock", os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        sys.exit("nestopt: Another run is at work in this folder. Wait for it, or stop it.")
+    except OSError:  # some network file systems have no locks
+        pass
+
+
+def stand_ins(plan: Plan) -> str:
+    """The data sets that are not the papers', with the way to get the real ones."""
+    lines = []
+    for record in _prepared(plan):
+        if record["grade"] in STAND_INS:
+            name = Path(record["outputs"][0]["path"]).stem
+            lines += [f"  {name} ({record['grade']}): {' '.join(record['notes'])}"] * (
+                "@" not in name
+            )
+    heading = "\nThese data sets are stand-ins, and their panels are stamped so:"
+    return "\n".join([heading, *lines, ""]) if lines else ""
+
+
+def _prepared(plan: Plan) -> list[dict[str, Any]]:
+    records = (Path(job.outputs[-1]) for job in plan.jobs.values() if job.stage == "preprocess")
+    return [read_record(path) for path in records if path.is_file()]

@@ -1,0 +1,129 @@
+"""`solve`: checks the request and picks an engine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.arrays import load_backend
+from nestopt.core.budget import Budget, Cost
+from nestopt.core.driver import Engine, array_engine, drive
+from nestopt.core.method import Method
+from nestopt.core.problem import Problem
+from nestopt.core.recorder import Metrics
+from nestopt.core.result import Result
+from nestopt.core.sampling import seed_from
+from nestopt.errors import NestoptError, unknown
+from nestopt.solving.chunks import in_chunks
+
+# Below this many samples over all runs, loading the kernels takes longer than they save.
+WORTH_COMPILING = 20_000
+
+
+def solve(
+    problem: Problem,
+    method: Method,
+    budget: Budget,
+    *,
+    runs: int = 1,
+    seed: int | Sequence[int] = 0,
+    records: int | Sequence[float] = 100,
+    metrics: Metrics | None = None,
+    output: str = "last",
+    backend: str = "numpy",
+    engine: str = "auto",
+    progress: Callable[[float], None] | None = None,
+    pauses: bool = False,
+) -> Result:
+    """Run a method on a problem, several times at once.
+
+    Args:
+        runs: Independent runs. A run's result does not depend on the others.
+        seed: One number from which each run's seed is derived, or a seed for each run.
+        records: How many evenly spaced records to take, or the shares of the budget to take
+            them at.
+        metrics: x (runs, d) -> named arrays (runs,), `objective` among them. By default,
+            `problem.metrics`.
+        output: `last`, or `random` for the iterate that the papers' theorems are about.
+        backend: `numpy` or `cupy`.
+        engine: `array` runs each step as array operations. `compiled` runs what it can in
+            Numba kernels, with the same result up to rounding. `auto` compiles all but tiny jobs.
+        progress: Called with the share of the work done.
+        pauses: Add records at both ends of a sweep, during which the iterate stands still. A line
+            through the records then shows no progress that was not made.
+    """
+    xp = load_backend(backend)
+    method.require(problem)
+    limit, seeds = budget.limit(problem), _seeds(seed, runs)
+    if output not in ("last", "random"):
+        raise unknown("output", output, ["last", "random"])
+    per_run = _rates_per_run(method, len(seeds))
+    run_chunk = partial(
+        drive,
+        limit=limit,
+        tolerance=budget.tolerance,
+        marks=_marks(records),
+        metrics=metrics or problem.metrics,
+        random_output=output == "random",
+        pauses=pauses,
+        engine=_engine(engine, backend, problem, limit, len(seeds)),
+        xp=xp,
+    )
+
+    def report(chunk: np.ndarray, share: float) -> None:
+        if progress is not None:
+            progress(float(chunk[0] + share * len(chunk)) / len(seeds))
+
+    def run(problem: Problem, chunk: np.ndarray) -> Result:
+        options = replace(method, **{name: rates[chunk] for name, rates in per_run.items()})
+        with np.errstate(all="ignore"):  # overflow is reported as divergence
+            chunk_seeds = [seeds[run] for run in chunk]
+            return run_chunk(problem, options, chunk_seeds, progress=partial(report, chunk))
+
+    return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)
+
+
+def _seeds(seed: Any, runs: int) -> list[int]:
+    if not isinstance(runs, Integral) or runs < 1:
+        raise NestoptError(f"runs is {runs}. Give a whole number, 1 or more.")
+    if np.ndim(seed) == 0:
+        return [seed_from(int(seed), run) for run in range(runs)]
+    seeds = [int(each) for each in seed]
+    if not seeds or min(seeds) < 0 or runs not in (1, len(seeds)):
+        raise NestoptError("A list of seeds needs one number, 0 or more, for each run.")
+    return seeds
+
+
+def _rates_per_run(method: Method, runs: int) -> dict[str, Any]:
+    rates = {name: np.asarray(getattr(method, name)) for name in method.rates()}
+    for name, rate in rates.items():
+        if rate.ndim and rate.shape != (runs,):
+            raise NestoptError(
+                f"method.{name} has {rate.size} values for {runs} runs. Give one, or one per run."
+            )
+    return {name: rate for name, rate in rates.items() if rate.ndim}
+
+
+def _marks(records: int | Sequence[float]) -> np.ndarray:
+    shares = np.asarray(records, dtype=float)
+    if shares.ndim == 0 and shares >= 1:
+        return np.arange(1, int(shares) + 1) / int(shares)
+    if shares.ndim != 1 or not ((shares > 0) & (shares <= 1)).all():
+        raise NestoptError(f"records is {records}. Give a count, or shares in (0, 1].")
+    return np.union1d(shares, [1.0])
+
+
+def _engine(name: str, backend: str, problem: Problem, limit: Cost, runs: int) -> Engine:
+    if name not in ("auto", "array", "compiled"):
+        raise unknown("engine", name, ["auto", "array", "compiled"])
+    if name == "compiled" and backend != "numpy":
+        raise NestoptError("engine=compiled runs on the CPU only. Use engine=auto with CuPy.")
+    tiny = min(limit) * runs < WORTH_COMPILING
+    if name == "array" or backend != "numpy" or (name == "auto" and tiny):
+        return array_engine
+    from nestopt.kernels.engine import compiled_engine
+
+    return compiled_engine(problem)
