@@ -73,7 +73,7 @@ CHANGES = [
         "The wrong sign on the risk",
         [
             ("problems/mean_variance.py", "VarianceTradeoff(risk)", "VarianceTradeoff(-risk)"),
-            ("problems/mean_deviation.py", "Tradeoff(risk,", "Tradeoff(-risk,"),
+            ("problems/mean_deviation.py", "Tradeoff(risk)", "Tradeoff(-risk)"),
         ],
         ["nested_spider/fig4", "smvr/fig2"],
     ),

@@ -16,7 +16,10 @@ from nestopt.solving import catalog
 
 SIGNATURES = {
     "solve": "problem method budget runs seed records metrics output backend engine progress "
-    "pauses",
+    "pauses until keepers solves",
+    "over_rows": "matrix link targets",
+    "formula": "function floor",
+    "kl_dro": "features labels penalty l1 missing",
     "find_step": "problem method budget seed backend engine progress",
     "optimum": "problem tolerance iterations",
     "get_method": "name options",
@@ -121,11 +124,10 @@ def test_the_pilot_keeps_the_default_step_at_a_stationary_start():
 
 
 def test_the_pilot_names_an_unbounded_problem():
-    from nestopt.problems.links import Identity
-    from nestopt.problems.ridge import Ridge
-
     with pytest.raises(nestopt.NestoptError, match="unbounded below"):
-        pilot(nestopt.Problem([Ridge(RETURNS, Identity())]), passes=4)
+        pilot(
+            nestopt.Problem([nestopt.over_rows(RETURNS, lambda score, _: (score, 1.0))]), passes=4
+        )
 
 
 def test_the_pilot_outlasts_a_method_that_first_rises():

@@ -6,14 +6,13 @@ caption: >-
 deviations:
   - >-
     The paper gives no network, inner step, batch size or budget. All are ours; the split, the
-    rotations and the loss scale are those of Finn et al.
+    rotations, the inner step and the loss scale are those of Finn et al.
   - >-
-    Each task of a pool has its own trackers, which restart when a new pool is drawn every 4 steps.
-    The inner steps share their support set. docs/maml.md has the equations.
+    The paper does not say how a mean over tasks becomes a composition. Here each task has its own
+    trackers, which restart when a new pool of tasks is drawn every 4 steps. The study compares
+    this with two other forms. docs/maml.md has the equations.
   - >-
-    The default network and the inner step (0.03) were chosen on validation characters, as a setting
-    in which the trackers learn. NLASG's theory needs independent draws, which a shared support
-    set does not give.
+    The inner steps share their support set, although the methods' theory needs independent draws.
   - >-
     Jacobian estimates follow the paper's recursions exactly, as sums of Hessian-vector products,
     but are not projected.
@@ -21,18 +20,19 @@ deviations:
     SMVR-FS sums over a task's 10 support or query sets. Its table starts from the first evaluation
     on each pool.
   - >-
-    Every method is tuned on validation characters, with one run a candidate. The search starts from
-    two steps by two values of one more option, and grows until the winner is inside.
+    Every method is tuned on validation characters by successive halving, with one run a candidate.
+    It starts from three steps by three values of one more option.
 reduced: >-
-  one dense layer of 32 units on 14 × 14 images, not the 4 × 64 conv net; 250 steps of 4 tasks;
-  5 runs.
+  a preview that gives no verdict, with one dense layer of 32 units on 14 × 14 images, 250 steps of
+  4 tasks and 5 runs. The study has the convolutional network.
 
-problem: {name: maml}
+problem: {name: maml, inner_step: 0.1}
 protocol: {name: maml, tasks: 48}
 budget: {samples: 2000}  # 250 steps, each on a support and a query set of 4 tasks
 runs: 5
 tuning_runs: 1
 final_runs: 0
+halving: [0.125, 0.25, 0.5]
 records: 10
 score: validation_error
 optimum: false
@@ -55,20 +55,47 @@ curves:
   adam: {label: MAML with Adam}
 
 # The grids belong to the scales, because several methods divide their options by a power of the
-# number of steps. Most momenta put about 0.3 or 0.7 of a tracker's weight on the new sample.
+# number of steps. The momenta put about a quarter, half or all of a tracker's weight on the new
+# sample; all turns the tracker off.
 scales:
   default:
     curves:
-      smvr: {grid: {step: [0.03, 0.1], momentum: [0.3, 0.7]}, grow: &both [step, momentum]}
-      smvr_np: {grid: {step: [3.0, 10.0], momentum: [12.0, 28.0]}, grow: *both}
-      smvr_fs: {grid: {step: [0.1, 0.3], momentum: [3.0, 7.0]}, grow: *both}
-      smvr_adam: {grid: {step: [0.003, 0.01], momentum: [0.3, 0.7]}, grow: *both}
-      a_tscgd: {grid: {step: [0.1, 0.3], momentum: [5.0, 15.0]}, grow: *both}
-      nlasg: {grid: {step: [1.0e-3, 1.0e-2], momentum: [5.0, 11.0]}, grow: *both}
-      scsc: {grid: {step: [0.3, 1.0], momentum: [5.0, 11.0]}, grow: *both}
-      nested_spider: {grid: {step: [0.01, 0.03], precision: [10.0, 100.0]}, grow: [step, precision]}
-      sgd: {grid: {step: [0.03, 0.1], decay: [0.0, 0.25]}, grow: [step, decay]}
-      adam: {grid: {step: [0.003, 0.01], momentum: [0.1, 0.5]}, grow: *both}
+      smvr: {grid: {step: [0.01, 0.03, 0.1], momentum: [0.25, 0.5, 1.0]}, grow: &both [step, momentum]}
+      smvr_np: {grid: {step: [1.0, 3.0, 10.0], momentum: [10.0, 20.0, 40.0]}, grow: *both}
+      smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
+      smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.25, 0.5, 1.0]}, grow: *both}
+      a_tscgd: {grid: {step: [0.1, 0.3, 1.0], momentum: [8.0, 16.0, 32.0]}, grow: *both}
+      nlasg: {grid: {step: [0.01, 0.03, 0.1], momentum: [4.0, 8.0, 16.0]}, grow: *both}
+      scsc: {grid: {step: [0.1, 0.3, 1.0], momentum: [4.0, 8.0, 16.0]}, grow: *both}
+      nested_spider: &spider
+        grid: {step: [0.01, 0.03, 0.1], precision: [3.0, 10.0, 30.0]}
+        grow: [step, precision]
+      sgd: &sgd {grid: {step: [0.01, 0.03, 0.1], decay: [0.0, 0.125, 0.25]}, grow: [step, decay]}
+      adam: &adam {grid: {step: [0.001, 0.003, 0.01], momentum: [0.03, 0.1, 0.3]}, grow: *both}
+    study:
+      reduced: >-
+        3 convolutions of 16 filters on 14 × 14 images, where MAML's paper has 4 of 64 on 28 × 28;
+        2,000 steps of 8 tasks for one shot, and 1,200 of 2 for five; 3 runs. Plain MAML with Adam
+        on validation characters chose this size.
+      problem: {network: conv, depth: 3, width: 16, head: flat}
+      protocol: {tasks: 256}
+      runs: 3
+      split: true
+      resources: {runtime: 60}
+      panels:
+        1-shot: {problem: {pool: 8}, budget: {samples: 32000}}
+        5-shot: {problem: {pool: 2}, budget: {samples: 4800}, protocol: {tasks: 128}}
+      curves: &long_runs
+        smvr: {grid: {step: [0.01, 0.03, 0.1], momentum: [0.4, 0.8, 1.6]}, grow: *both}
+        smvr_np: {grid: {step: [3.0, 10.0, 30.0], momentum: [40.0, 80.0, 160.0]}, grow: *both}
+        smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
+        smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.4, 0.8, 1.6]}, grow: *both}
+        a_tscgd: {grid: {step: [0.3, 1.0, 3.0], momentum: [27.0, 54.0, 108.0]}, grow: *both}
+        nlasg: {grid: {step: [0.01, 0.03, 0.1], momentum: [11.5, 23.0, 46.0]}, grow: *both}
+        scsc: {grid: {step: [0.3, 1.0, 3.0], momentum: [11.5, 23.0, 46.0]}, grow: *both}
+        nested_spider: *spider
+        sgd: *sgd
+        adam: *adam
   full:
     reduced: null
     problem: {network: conv, depth: 4, width: 64, side: 28, pool: 32}
@@ -78,18 +105,8 @@ scales:
     split: true
     runs_per_job: 1
     records: 25
-    resources: {mem_mb: 8000, runtime: 2880}
-    curves:
-      smvr: {grid: {step: [0.03, 0.1], momentum: [0.3, 0.7]}, grow: *both}
-      smvr_np: {grid: {step: [3.0, 10.0], momentum: [55.0, 130.0]}, grow: *both}
-      smvr_fs: {grid: {step: [0.1, 0.3], momentum: [3.0, 7.0]}, grow: *both}
-      smvr_adam: {grid: {step: [0.003, 0.01], momentum: [0.3, 0.7]}, grow: *both}
-      a_tscgd: {grid: {step: [0.3, 1.0], momentum: [13.0, 40.0]}, grow: *both}
-      nlasg: {grid: {step: [1.0e-3, 1.0e-2], momentum: [15.0, 35.0]}, grow: *both}
-      scsc: {grid: {step: [1.0, 3.0], momentum: [15.0, 35.0]}, grow: *both}
-      nested_spider: {grid: {step: [0.01, 0.03], precision: [10.0, 100.0]}, grow: [step, precision]}
-      sgd: {grid: {step: [0.03, 0.1], decay: [0.0, 0.25]}, grow: [step, decay]}
-      adam: {grid: {step: [0.003, 0.01], momentum: [0.1, 0.5]}, grow: *both}
+    resources: {mem_mb: 8000, runtime: 720}
+    curves: *long_runs
   smoke:
     reduced: a smoke test of 6 steps, with one shot in every panel. Its numbers mean nothing.
     panels:
@@ -100,3 +117,4 @@ scales:
     records: 2
     curves:
       smvr: {grid: {step: [0.01, 0.03]}}  # one is enough, and each job has to compile
+    study: {seed: 0}

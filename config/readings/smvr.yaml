@@ -83,6 +83,41 @@ settings:
     values:
       10,000 samples: [budget.samples=10000]
 
+  - name: network
+    experiments: &maml [smvr_fig4]
+    main: convolutional
+    evidence: The paper follows Finn et al., whose main network on Omniglot is convolutional.
+    values:
+      dense: [study=null]
+  - name: trackers
+    experiments: *maml
+    main: per task in new pools
+    evidence: >-
+      The paper's objective has fixed tasks, and code by a co-author keeps a tracker for each. The
+      main form is the one with the least tuned validation score, as a mean over the eight methods
+      and both panels on the dense network.
+    given: &small {network: dense}
+    values:
+      per task in fixed pools: [problem.trackers=fixed]
+      one for all tasks:
+        - problem.trackers=shared
+        - curves.sgd.problem.trackers=pool
+        - curves.adam.problem.trackers=pool
+  - name: inner step
+    experiments: *maml
+    main: "0.1"
+    evidence: Finn et al. take it for five steps.
+    given: *small
+    values:
+      "0.03": [problem.inner_step=0.03]
+  - name: support sets
+    experiments: *maml
+    main: shared by the levels
+    evidence: One set for all inner steps is what makes a task k-shot.
+    given: *small
+    values:
+      independent: [problem.support=independent]
+
 crosses:
   - experiments: *fig1
     values:

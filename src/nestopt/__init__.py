@@ -39,11 +39,14 @@ __all__ = [
     "Stream",
     "classification",
     "find_step",
+    "formula",
     "get_method",
+    "kl_dro",
     "labelled_from",
     "mean_deviation",
     "mean_variance",
     "optimum",
+    "over_rows",
     "policy_evaluation",
     "rate",
     "read_labelled",
@@ -65,11 +68,14 @@ if TYPE_CHECKING:
     from nestopt.errors import NestoptError
     from nestopt.methods.estimators import MiniBatch, Spider, Storm
     from nestopt.methods.updates import Normalised, Proximal
+    from nestopt.problems.formula import formula
+    from nestopt.problems.ridge import over_rows
     from nestopt.readers.labelled import labelled_from, read_labelled
     from nestopt.readers.returns import read_returns, returns_from
     from nestopt.solving.api import (
         classification,
         get_method,
+        kl_dro,
         mean_deviation,
         mean_variance,
         policy_evaluation,
@@ -92,6 +98,8 @@ else:
         "core.optimum",
         "methods.estimators",
         "methods.updates",
+        "problems.formula",
+        "problems.ridge",
         "solving.solver",
         "solving.pilot",
         "readers.returns",

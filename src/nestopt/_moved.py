@@ -9,6 +9,7 @@ from types import CodeType, ModuleType
 # The new package of each module or package. What is inside one moved with it, unless listed.
 _PACKAGES = {
     "nestopt": "data.readers",
+    "nestopt.autodiff": "core.implicit",
     "nestopt.solving": "api catalog chunks pilot scoring solver tuning",
     "nestopt.replication": "analysis configs data experiments files grades provenance "
     "experiments.__main__ experiments.runfile",

@@ -10,7 +10,6 @@ import pytest
 from methods.toy import toy
 from scipy.optimize import minimize
 
-from nestopt.core import implicit
 from nestopt.core.budget import Budget
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError
@@ -20,7 +19,7 @@ from nestopt.testing import check_problem
 
 jnp = pytest.importorskip("jax.numpy")
 
-from nestopt.autodiff import deterministic, finite_sum, stream  # noqa: E402
+from nestopt.autodiff import deterministic, finite_sum, implicit, stream  # noqa: E402
 
 
 def waves(y, batch):

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from nestopt.core import implicit
 from nestopt.core.budget import Budget
 from nestopt.errors import NestoptError
 from nestopt.problems.maml.problem import maml
@@ -17,6 +16,8 @@ from nestopt.solving.solver import solve
 
 jax = pytest.importorskip("jax")
 jnp = jax.numpy
+
+from nestopt.autodiff import implicit  # noqa: E402
 
 IMAGES = strokes(60, 8, 12)
 WAYS, POOL, POOL_STEPS, INNER_STEP, STEPS = 3, 2, 4, 0.05, 7

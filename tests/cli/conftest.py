@@ -22,7 +22,7 @@ def nestopt(tmp_path, monkeypatch, capsys):
     """Strings are split at spaces, and the items of a list are passed whole."""
     monkeypatch.chdir(tmp_path)
     # No run here is long enough to repay the kernels, unless a test asks for them.
-    monkeypatch.setattr("nestopt.kernels.jit.is_cached", lambda: False)
+    monkeypatch.setattr("nestopt.native.jit.is_cached", lambda: False)
 
     def run(line, whole=()):
         try:

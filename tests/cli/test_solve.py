@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from nestopt import Budget, find_step, get_method, mean_variance
+from nestopt import find_step, get_method, mean_variance
 from nestopt.cli import engine
 from nestopt.cli.request import parse
-from nestopt.kernels import jit
+from nestopt.native import jit
 from nestopt.replication.data.synthetic import random_mdp
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
@@ -150,11 +150,6 @@ def test_the_kernels_are_used_where_they_pay(nestopt, returns, monkeypatch, pass
     assert (
         engine.choose_engine(request, mean_variance(returns), [get_method("smvr")], False) == chosen
     )
-
-
-def test_the_expected_steps_count_the_batch(returns):
-    method, budget = get_method("smvr", batch=4), Budget(samples=4000)
-    assert engine.expected_steps(mean_variance(returns), method, budget) == 1000
 
 
 def test_the_cache_is_seen_once_the_kernels_are_loaded():

@@ -17,6 +17,7 @@ from nestopt.methods.estimators import MiniBatch
 from nestopt.methods.scgd import Scgd
 from nestopt.methods.smvr import Smvr, SmvrFs
 from nestopt.methods.updates import Proximal
+from nestopt.problems.formula import formula
 from nestopt.problems.formulas import DeviationTradeoff
 from nestopt.solving import chunks
 from nestopt.solving.solver import solve
@@ -116,13 +117,13 @@ def test_a_grid_gives_what_separate_solves_give():
 def test_floors_are_counted_for_each_run():
     below = []
 
-    class Watched(DeviationTradeoff):
-        def jacobian(self, y, batch):
-            below.append(y[:, 1] < self.floor)
-            return super().jacobian(y, batch)
+    def watched(mean, variance):
+        below.append(variance == 0.3)
+        return DeviationTradeoff(0.2)(mean, variance)
 
-    problem = examples()["mean_deviation"]
-    problem = replace(problem, levels=[*problem.levels[:2], Watched(0.2, floor=0.3)])
+    problem, outer = examples()["mean_deviation"], formula(watched, floor=(None, 0.3))
+    problem = replace(problem, levels=[*problem.levels[:2], outer])
+    below.clear()
     result = solve(problem, Smvr(), Budget(steps=40), runs=4)
     assert result.floored.tolist() == np.sum(below, axis=0).tolist()
     assert len(set(result.floored)) > 1 and not result.diverged.any()

@@ -58,13 +58,24 @@ def _conversion(convert):
 
 class ndarray:
     __slots__ = ("_held",)
-    __array_ufunc__ = None
     __hash__ = None
 
     def __init__(self, held):
         self._held = np.asarray(held)  # as in CuPy, a reduction gives an array, not a scalar
         if self._held.dtype.kind not in "biuf":
             raise TypeError(f"Unsupported dtype {self._held.dtype}")
+
+    def __array_ufunc__(self, ufunc, method, *operands):
+        """As in CuPy, NumPy's ufuncs and functions are passed on to the device's own."""
+        if method != "__call__":
+            return NotImplemented
+        return _elementwise(ufunc.__name__)(*operands)
+
+    def __array_function__(self, function, types, arguments, keywords):
+        return FUNCTIONS["where"](*arguments) if function is np.where else NotImplemented
+
+    def __abs__(self):
+        return np.abs(self)
 
     def __array__(self, *_, **__):
         raise TypeError("Implicit conversion to a NumPy array is not allowed")
@@ -125,6 +136,7 @@ for _name in ("add", "sub", "mul", "truediv", "mod", "pow", "matmul"):
     _add_operator(_name, in_place=True)
 for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     _add_operator(_name, in_place=False)
+ndarray.__or__ = lambda a, b: np.logical_or(a, b)
 
 
 def _elementwise(name):

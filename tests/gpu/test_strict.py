@@ -13,7 +13,7 @@ HOST = np.ones((2, 2))
     "misuse",
     [
         lambda cp, a: np.asarray(a),
-        lambda cp, a: np.exp(a),
+        lambda cp, a: np.linalg.norm(a),
         lambda cp, a: np.stack([a, a]),
         lambda cp, a: a + HOST,
         lambda cp, a: HOST * a,

@@ -7,7 +7,7 @@ import pytest
 from kernels.engines import both_engines
 
 from nestopt.core.budget import Budget
-from nestopt.core.prox import Box, L1Ball
+from nestopt.core.prox import Box, L1Ball, Simplex
 from nestopt.kernels import engine
 from nestopt.kernels.layout import Layout
 from nestopt.solving.catalog import load
@@ -54,7 +54,9 @@ def test_floors_are_counted_alike():
     assert both_engines(examples()["tilted_erm_sparse"], method, Budget(steps=30)).floored.min() > 0
 
 
-@pytest.mark.parametrize("prox", [Box(-0.1, 0.2), L1Ball(0.3)])
-def test_a_prox_without_a_kernel_falls_back_to_arrays(prox):
+@pytest.mark.filterwarnings("error")  # so that a fall back to arrays fails
+@pytest.mark.parametrize("name", ["civr", "smvr_adam", "nested_spider"])
+@pytest.mark.parametrize("prox", [Box(-0.1, 0.2), L1Ball(0.3), L1Ball(99.0), Simplex()])
+def test_constraints_compile_in_any_metric(prox, name):
     problem = replace(examples()["mean_variance"], prox=prox)
-    both_engines(problem, load("method", "civr")(step=0.1), Budget(steps=30))
+    both_engines(problem, load("method", name)(step=0.1), Budget(steps=60))

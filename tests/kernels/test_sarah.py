@@ -15,7 +15,7 @@ from nestopt.solving.catalog import load
 from nestopt.solving.solver import solve
 
 NAMES = ["prox_sarah_cstp", "prox_sarah_vstp"]
-PAIRS = list(zip(NAMES, LOSSES, strict=True))
+PAIRS = list(zip(NAMES, ["nn", "logistic_difference"], strict=True))
 
 
 def assert_kernel_equals_core(problem, method, *, lazy, records=1):

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 
-from nestopt.kernels import products
+from nestopt.native import products
 from nestopt.problems import rows
-from nestopt.problems.links import Moments
+from nestopt.problems.links import moments
 from nestopt.problems.ridge import Ridge
 from nestopt.problems.rows import Rows
 
@@ -43,7 +43,7 @@ def test_a_diverged_run_does_not_reach_the_others_in_a_sparse_product(monkeypatc
 def test_a_sweep_in_blocks_is_the_mean_over_all_rows(count, runs, aligned):
     random = np.random.default_rng(0)
     matrix, y = random.normal(size=(count, 19)), random.normal(size=(runs, 19))
-    level = Ridge(matrix, Moments())
+    level = Ridge(matrix, moments)
     if aligned:
         assert level.rows.aligned.ctypes.data % 64 == level.rows.aligned.strides[0] % 64 == 0
     assert len(level.rows.blocks(runs)) > 1

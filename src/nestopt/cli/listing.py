@@ -16,7 +16,10 @@ from nestopt.replication import configs
 from nestopt.solving import catalog
 from nestopt.testing import examples
 
-_SUITED = {"returns": "mean_variance, mean_deviation", "labelled": "classification, tilted_erm"}
+_SUITED = {
+    "returns": "mean_variance, mean_deviation",
+    "labelled": "classification, tilted_erm, kl_dro",
+}
 _SUITED |= {"mdp": "policy_evaluation"}
 
 

@@ -1,4 +1,4 @@
-"""One array namespace, taken from the inputs, for NumPy and CuPy."""
+"""One array namespace, taken from the inputs, for NumPy, CuPy and JAX."""
 
 import copy
 import sys
@@ -10,16 +10,18 @@ import numpy as np
 
 from nestopt.errors import NestoptError, unknown
 
-Array = Any  # NumPy's or CuPy's; the first axis is the run
+Array = Any  # NumPy's, CuPy's or JAX's; the first axis is the run
 Rate = Any  # a float, or an array of shape (runs, 1) that gives each run its own
 T = TypeVar("T")
 
 
 def namespace(*arrays: Array) -> ModuleType:
-    """CuPy if any of the arrays is on a device, and NumPy otherwise."""
-    cupy = sys.modules.get("cupy")
-    if cupy is not None and any(isinstance(array, cupy.ndarray) for array in arrays):
-        return cupy
+    """CuPy's or JAX's if any of the arrays is theirs, and NumPy otherwise."""
+    for array in arrays:
+        if type(array) is not np.ndarray:
+            for name in ("cupy", "jax.numpy"):
+                if (xp := sys.modules.get(name)) and isinstance(array, xp.ndarray):
+                    return xp
     return np
 
 
@@ -56,8 +58,15 @@ def device_name(backend: str) -> str:
 
 
 def to_host(array: Array) -> np.ndarray:
-    xp = namespace(array)
-    return np.asarray(array) if xp is np else xp.asnumpy(array)
+    return getattr(namespace(array), "asnumpy", np.asarray)(array)
+
+
+def put(array: Array, places: Any, values: Array) -> Array:
+    """The array with these values in these places. Only JAX's is not changed itself."""
+    if hasattr(array, "at"):
+        return array.at[places].set(values)
+    array[places] = values
+    return array
 
 
 def moved(holder: T, xp: ModuleType) -> T:
@@ -74,11 +83,16 @@ def moved(holder: T, xp: ModuleType) -> T:
 
 
 def minimum(first: Rate, second: Rate) -> Rate:
-    return namespace(first, second).minimum(first, second)
+    return _plain(namespace(first, second).minimum(first, second))
 
 
 def maximum(first: Rate, second: Rate) -> Rate:
-    return namespace(first, second).maximum(first, second)
+    return _plain(namespace(first, second).maximum(first, second))
+
+
+def _plain(rate: Rate) -> Rate:
+    """Unlike NumPy's own float, Python's leaves single precision as it is."""
+    return float(rate) if isinstance(rate, float) else rate
 
 
 def squared_norm(vectors: Array) -> Array:

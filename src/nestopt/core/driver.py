@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from types import ModuleType
@@ -14,11 +15,12 @@ import numpy as np
 from nestopt.core.arrays import to_host
 from nestopt.core.budget import Cost
 from nestopt.core.method import Method, State, Steps
-from nestopt.core.oracle import Oracle
+from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.core.output import RandomIterate
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics, Moment, Recorder
 from nestopt.core.result import Result
+from nestopt.core.resume import Keeper, Unwindable, wound_forward
 from nestopt.errors import NestoptError
 
 Allowance = Callable[[Cost], int]  # the cost of one step -> how many may be taken now
@@ -44,6 +46,25 @@ def array_engine(
     return 1
 
 
+def leave_to_arrays(obstacle: Uncompilable, warn: bool) -> None:
+    if warn and str(obstacle):
+        warnings.warn(
+            f"engine=compiled falls back to array operations, because {obstacle}.", stacklevel=2
+        )
+
+
+@dataclass
+class _Run:
+    """All that changes as the runs advance."""
+
+    oracle: Oracle
+    state: State
+    recorder: Recorder
+    chosen: RandomIterate | None
+    now: Moment
+    mark: int = 0
+
+
 def drive(
     problem: Problem,
     method: Method,
@@ -58,62 +79,99 @@ def drive(
     engine: Engine,
     xp: ModuleType,
     progress: Callable[[float], None],
+    keeper: Keeper | None = None,
 ) -> Result:
     """Advance all runs together, recording after the first step at or past each mark.
 
-    Marks are rising shares of the limit, ending at 1. With `pauses`, a step that takes over half
-    the way between two marks, as a sweep does, is recorded at both of its ends.
+    Marks are rising shares of the limit, and the last ends the run. With `pauses`, a step that
+    takes over half the way between two marks, as a sweep does, is recorded at both of its ends.
     """
-    oracle = (problem.oracle or Oracle)(problem, seeds, limit, xp)
-    start = np.tile(problem.first_iterate(), (len(seeds), 1))
-    state = State(x=xp.asarray(start))
-    chosen = RandomIterate(seeds, state.x) if random_output else None
-    recorder = Recorder(metrics, start, tolerance)
-    recorder.record(start, oracle.spent, np.zeros(len(seeds)), 0.0)
+
+    def begin() -> tuple[_Run, Iterator[Steps]]:
+        oracle, state, plan = _started(problem, method, seeds, limit, xp)
+        chosen = RandomIterate(seeds, state.x) if random_output else None
+        recorder = Recorder(metrics, np.tile(problem.first_iterate(), (len(seeds), 1)), tolerance)
+        return _Run(oracle, state, recorder, chosen, Moment(state.x, Cost(), 0.0)), plan
+
+    run, plan = begin()
+    if keeper and (stored := keeper.restored([problem, metrics, *run.oracle.levels])):
+        try:
+            run, plan = _resumed(run, plan, stored)
+        except Unwindable:
+            run, plan = begin()
+    oracle, state, recorder, chosen = run.oracle, run.state, run.recorder, run.chosen
+    if not run.now.spent.steps:
+        recorder.begin()
     # A device works while the host waits, so only the wall clock sees it.
     clock = time.process_time if xp is np else time.perf_counter
-    seconds, resumed, mark = 0.0, clock(), 0
-    now, spacing = Moment(state.x, oracle.spent, 0.0), 1 / len(marks)
+    seconds, resumed, spacing = run.now.seconds, clock(), marks[-1] / len(marks)
 
-    for steps in oracle.follow(_with_rates_on(method, xp), state):
+    for steps in plan:
         done = 0
         while done < steps.count:
+            if keeper and oracle.steps:
+                keeper.offer(lambda: run, [problem, metrics, *oracle.levels])
             most = steps.count - done
             if chosen is not None:
                 most = min(most, chosen.offer(state.x, steps.weight))
-            allowed = partial(_steps_to_mark, oracle, marks[mark], most)
+            allowed = partial(_steps_to_mark, oracle, marks[run.mark], most)
             taken = engine(oracle, state, steps, done, allowed, recorder.active)
             done += taken
             if chosen is not None:
                 chosen.passed(taken, steps.weight)
             x = getattr(state, "answer", state.x) if chosen is None else chosen.x
-            before, now = now, Moment(x, oracle.spent, seconds + clock() - resumed)
-            share = now.spent.share_of(limit)
-            if share < marks[mark]:
+            before, run.now = run.now, Moment(x, oracle.spent, seconds + clock() - resumed)
+            share = run.now.spent.share_of(limit)
+            if share < marks[run.mark]:
                 continue
             x, floored = to_host(x), to_host(oracle.floored)
             seconds += clock() - resumed
             if pauses and taken == 1 and share - before.spent.share_of(limit) > spacing / 2:
-                recorder.pause(before._replace(x=to_host(before.x)), now, floored)
-            recorder.record(x, now.spent, floored, seconds)
-            progress(min(share, 1.0))
-            if share >= 1 or not recorder.active.any():
+                recorder.pause(before._replace(x=to_host(before.x)), run.now, floored)
+            recorder.record(x, run.now.spent, floored, seconds)
+            progress(min(share / marks[-1], 1.0))
+            if share >= marks[-1] or not recorder.active.any():
                 return recorder.result()
-            mark, resumed = int(np.searchsorted(marks, share, side="right")), clock()
+            run.mark, resumed = int(np.searchsorted(marks, share, side="right")), clock()
     raise NestoptError(
         f"The plan of {type(method).__name__} ended before the budget. Yield steps without end."
     )
 
 
+def _started(
+    problem: Problem, method: Method, seeds: Sequence[int], limit: Cost, xp: ModuleType
+) -> tuple[Oracle, State, Iterator[Steps]]:
+    oracle = (problem.oracle or Oracle)(problem, seeds, limit, xp)
+    start = np.tile(problem.first_iterate(), (len(seeds), 1)).astype(oracle.precision)
+    state = State(x=oracle.xp.asarray(start))
+    per_run = {
+        name: xp.asarray(np.asarray(value, dtype=oracle.precision).reshape(-1, 1))
+        for name in method.rates()
+        if np.ndim(value := getattr(method, name))
+    }
+
+    def plan() -> Iterator[Steps]:  # lazily, since a method may set up its state when asked
+        yield from oracle.follow(replace(method, **per_run), state)
+
+    return oracle, state, plan()
+
+
+def _resumed(fresh: _Run, plan: Iterator[Steps], stored: _Run) -> tuple[_Run, Iterator[Steps]]:
+    """The plan holds the fresh oracle and state, so these take the stored ones' contents."""
+    plan = wound_forward(plan, stored.oracle.steps, fresh.oracle, fresh.state)
+    for ours, theirs in ((fresh.oracle, stored.oracle), (fresh.state, stored.state)):
+        vars(ours).clear()
+        vars(ours).update(vars(theirs))
+    return replace(stored, oracle=fresh.oracle, state=fresh.state), plan
+
+
 def first_move(problem: Problem, method: Method, limit: Cost, seed: int, count: int) -> np.ndarray:
     """How far one run moves in its first `count` steps."""
-    oracle = (problem.oracle or Oracle)(problem, [seed], limit, np)
-    state = State(x=problem.first_iterate()[None])
-    plan = oracle.follow(method, state)
+    oracle, state, plan = _started(problem, method, [seed], limit, np)
     numbered = ((steps, steps.first + k) for steps in plan for k in range(steps.count))
     for steps, k in islice(numbered, count):
         steps.take(oracle, state, k)
-    return state.x[0] - problem.first_iterate()
+    return to_host(state.x)[0].astype(float) - problem.first_iterate().astype(oracle.precision)
 
 
 def _steps_to_mark(oracle: Oracle, mark: float, most: int, cost: Cost) -> int:
@@ -124,12 +182,3 @@ def _steps_to_mark(oracle: Oracle, mark: float, most: int, cost: Cost) -> int:
     )
     # Rounding must never carry a run past the mark; stopping short only costs one more call.
     return max(1, math.ceil(min(needed - 1e-6, most)))
-
-
-def _with_rates_on(method: Method, xp: ModuleType) -> Method:
-    per_run = {
-        name: xp.asarray(np.asarray(value, dtype=float).reshape(-1, 1))
-        for name in method.rates()
-        if np.ndim(value := getattr(method, name))
-    }
-    return replace(method, **per_run)

@@ -20,6 +20,7 @@ class Level(ABC):
     inputs: int
     outputs: int
     affine_components: bool = False  # no component's Jacobian depends on the point
+    differentiated_by_jax: bool = False
 
     @abstractmethod
     def value(self, y: Array, batch: Batch) -> Array:
@@ -35,6 +36,10 @@ class Level(ABC):
             self.value(y, batch) if value else None,
             self.jacobian(y, batch) if jacobian else None,
         )
+
+    def exact(self, y: Array) -> tuple[Array, Array]:
+        """The true value and Jacobian, for metrics. No floor acts on them."""
+        return self.evaluate(y, None, True, True)
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
         """Jᵀv: (runs, p), (runs, outputs) -> (runs, inputs)."""

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import Field, dataclass, field, fields
 from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -29,6 +29,16 @@ Update = Callable[[Oracle, State, Array], Array]  # gives the next iterate from 
 Recipe = Callable[[Any], tuple[Estimator, Update]]
 
 
+@runtime_checkable
+class Renewable(Protocol):
+    """An estimator that can go on when the levels' components are replaced, as MAML's tasks are."""
+
+    trackers: ClassVar[tuple[str, ...]]  # the names under which it keeps them in the state
+
+    def renewed(self, oracle: Oracle, state: State, first: Estimator) -> Array:
+        """Its first estimate on the new components. The method began with `first`."""
+
+
 @dataclass(frozen=True)
 class Steps:
     """`count` steps of one shape, numbered from `first`.
@@ -49,9 +59,13 @@ class Steps:
     ) -> "Steps":
         return cls(count, lambda k: (estimator, update), weight=weight)
 
+    def numbers(self, done: int, count: int) -> np.ndarray:
+        """The numbers of the next steps, shaped to broadcast against rates of shape (runs, 1)."""
+        return np.arange(self.first + done, self.first + done + count)[:, None, None]
+
     def take(self, oracle: Oracle, state: State, k: Any) -> None:
         estimator, update = self.recipe(k)
-        state.x = update(oracle, state, estimator(oracle, state))
+        state.x = update(oracle, state, oracle.estimate(estimator, state))
         oracle.steps += 1
 
 

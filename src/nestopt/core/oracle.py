@@ -28,7 +28,14 @@ EXACT = Sample(0)  # of a deterministic level
 
 
 class OneRunAtATime(Exception):
-    """A method has asked for its run's own randomness, so runs cannot advance together."""
+    """The runs cannot advance together, as when a method asks for its run's own randomness."""
+
+
+class Uncompilable(Exception):
+    """A compiled engine cannot do this, so the array engine will. The message says why.
+
+    There is none for a sweep, which is left to BLAS on purpose.
+    """
 
 
 class Oracle:
@@ -37,6 +44,13 @@ class Oracle:
     Levels are numbered from 0, innermost first. A step that uses only these methods and linear
     combinations of their results can be compiled.
     """
+
+    # What an engine has to supply, beside `_draw`, `_evaluate` and `_exchange`.
+    VECTOR_OPERATIONS = (
+        *("pullback", "pushforward", "prox", "maximum", "adaptive_steps"),
+        *("_one", "_squared_norm", "_ratio"),
+    )
+    precision = "float64"  # of the iterate and the rates
 
     def __init__(self, problem: Problem, seeds: Sequence[int], limit: Cost, xp: ModuleType) -> None:
         self.problem, self.limit, self.xp, self.runs = problem, limit, xp, len(seeds)
@@ -63,8 +77,12 @@ class Oracle:
         return Cost(self.steps, self.samples, self.calls)
 
     def follow(self, method: Any, state: Any) -> Any:
-        """The method's plan. A problem's own oracle may act between its steps."""
+        """The method's plan."""
         return method.plan(self, state)
+
+    def estimate(self, estimator: Any, state: Any) -> Array:
+        """A step's estimate of the gradient. A problem's own oracle may act before and after it."""
+        return estimator(self, state)
 
     def charge(self, cost: Cost, times: int) -> None:
         self.steps, self.samples, self.calls = map(int, self.spent.plus(cost, times))
@@ -165,15 +183,15 @@ class Oracle:
         """Project a Jacobian onto the Frobenius ball, constant blocks included."""
         if radius is None:
             return jacobian
-        return self._ratio(radius, self._squared_norm(jacobian, i), cap=True) * jacobian
+        return self._ratio(radius, self._squared_norm(jacobian, i), True) * jacobian
 
     def shortening(self, v: Array, length: Rate) -> Array:
         """min(length / ‖v‖, 1)."""
-        return self._ratio(length, self._squared_norm(v, None), cap=True)
+        return self._ratio(length, self._squared_norm(v, None), True)
 
     def scaling(self, v: Array, length: Rate) -> Array:
         """length / ‖v‖, and 0 where v is 0."""
-        return self._ratio(length, self._squared_norm(v, None), cap=False)
+        return self._ratio(length, self._squared_norm(v, None), False)
 
     def prox(self, v: Array, step: Rate) -> Array:
         return self.problem.prox(v, step)
@@ -238,11 +256,30 @@ class Oracle:
             self.floored += outside
 
     def _one(self) -> Array:
-        return self.xp.ones((self.runs, 1))
+        return self.xp.ones((self.runs, 1), self.precision)
 
     def _squared_norm(self, v: Array, level: int | None) -> Array:
         return arrays.squared_norm(v) if level is None else self.levels[level].squared_norm(v)
 
-    def _ratio(self, length: Rate, squares: Array, *, cap: bool) -> Array:
+    def _ratio(self, length: Rate, squares: Array, capped: bool) -> Array:
         ratio = length / self.xp.sqrt(squares)
-        return self.xp.minimum(ratio, 1.0) if cap else self.xp.where(squares == 0, 0.0, ratio)
+        return self.xp.minimum(ratio, 1.0) if capped else self.xp.where(squares == 0, 0.0, ratio)
+
+
+class StandIn(Oracle):
+    """An oracle for an engine that writes a step down in place of computing it."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        self.problem, self.levels, self.last = oracle.problem, oracle.levels, oracle.last
+        self.steps = self.samples = self.calls = 0
+
+    @property
+    def random(self) -> np.random.Generator:
+        raise Uncompilable("a step draws from oracle.random")  # a program would repeat one draw
+
+    def trace(self, steps: Any, symbolic: Any, k: np.ndarray) -> None:
+        """Take the steps numbered k as one, on a state of symbols."""
+        try:
+            steps.take(self, symbolic, k)
+        except (TypeError, AttributeError, ValueError) as error:
+            raise Uncompilable(f"a step works on arrays directly ({error})") from error

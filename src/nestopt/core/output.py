@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nestopt.core.arrays import Array
+from nestopt.core.arrays import Array, put
 from nestopt.core.sampling import generators
 
 
@@ -25,7 +25,7 @@ class RandomIterate:
         """Offer the iterate that the next step starts from; return how many steps may follow."""
         total = self._total + weight
         for run in np.flatnonzero(self._thresholds < total).tolist():
-            self.x[run] = x[run]
+            self.x = put(self.x, run, x[run])
             self._thresholds[run] = total / (1 - self._generators[run].random())
         return max(1, math.floor((self._thresholds.min() - self._total) / weight))
 

@@ -73,7 +73,7 @@ class Problem:
             return self.exact(x)
         value, jacobians = x, []
         for level in self.levels:
-            value, jacobian = level.evaluate(value, None, True, True)
+            value, jacobian = level.exact(value)
             jacobians.append(jacobian)
         gradient = np.ones((len(x), 1))
         for level, jacobian in zip(self.levels[::-1], jacobians[::-1], strict=True):

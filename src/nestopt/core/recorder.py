@@ -33,11 +33,14 @@ class Recorder:
         self._clock: list[tuple[float, ...]] = []
         self._records: list[dict[str, np.ndarray]] = []
 
+    def begin(self) -> None:
+        self.record(self._x.copy(), Cost(), np.zeros(len(self._x)), 0.0)
+
     def record(self, x: np.ndarray, spent: Cost, floored: np.ndarray, seconds: float) -> None:
         runs = np.flatnonzero(self.active)
         if not len(runs):  # the last ones stopped at the start of a pause
             return
-        x = x if len(runs) == len(x) else x[runs]
+        x = np.asarray(x if len(runs) == len(x) else x[runs], dtype=float)
         measured = self._metrics(x)
         record = {name: np.full(len(self.active), np.nan) for name in measured}
         for name, numbers in measured.items():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from nestopt.core.arrays import Array, namespace
+from nestopt.core.arrays import Array, namespace, put
 from nestopt.core.level import Batch, FiniteSum
 
 
@@ -53,7 +53,8 @@ class Table:
         self.mean_jacobian = self.mean_jacobian + level.combine(
             share * (slopes - old_slopes), batch
         )
-        self.values[runs, indices], self.slopes[runs, indices] = values, slopes
+        self.values = put(self.values, (runs, indices), values)
+        self.slopes = put(self.slopes, (runs, indices), slopes)
         return value, jacobian
 
 
@@ -62,6 +63,5 @@ def _distinct(indices: Array) -> Array:
     xp = namespace(indices)
     order = xp.argsort(indices, axis=1)
     ranked = xp.take_along_axis(indices, order, axis=1)
-    distinct = xp.ones(indices.shape, dtype=bool)
-    distinct[xp.arange(len(indices))[:, None], order[:, 1:]] = ranked[:, 1:] != ranked[:, :-1]
-    return distinct
+    later = xp.arange(len(indices))[:, None], order[:, 1:]
+    return put(xp.ones(indices.shape, dtype=bool), later, ranked[:, 1:] != ranked[:, :-1])

@@ -5,8 +5,9 @@ they would fill the processor's queue and stall it.
 """
 
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import small
-from nestopt.kernels.memory import (
+from nestopt.kernels.vectors import add_scaled
+from nestopt.native.jit import small
+from nestopt.native.memory import (
     LANES,
     LINE,
     Lanes,
@@ -17,11 +18,11 @@ from nestopt.kernels.memory import (
     load,
     multiply_add,
     prefetch,
+    prefetch_four,
     shift,
     splat,
     store,
 )
-from nestopt.kernels.vectors import add_scaled
 
 
 @small
@@ -111,14 +112,6 @@ def _row(level: Pointer, row: int) -> Pointer:
 @small
 def _four(level: Pointer, rows: Pointer) -> tuple[Pointer, ...]:
     return _row(level, rows[0]), _row(level, rows[1]), _row(level, rows[2]), _row(level, rows[3])
-
-
-@small
-def prefetch_four(four: tuple[Pointer, ...], k: int) -> None:
-    prefetch(shift(four[0], k))
-    prefetch(shift(four[1], k))
-    prefetch(shift(four[2], k))
-    prefetch(shift(four[3], k))
 
 
 @small

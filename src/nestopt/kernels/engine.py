@@ -2,32 +2,26 @@
 
 import numpy as np
 
-from nestopt.core.driver import Allowance, Engine, array_engine
+from nestopt.core.driver import Allowance, array_engine, leave_to_arrays
 from nestopt.core.method import State, Steps
-from nestopt.core.oracle import Oracle
+from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.core.problem import Problem
-from nestopt.kernels.layout import Layout, Uncompilable
+from nestopt.kernels.layout import Layout
 from nestopt.kernels.machine import machine
 from nestopt.kernels.program import Program, assign, places, trace
 from nestopt.kernels.snapshots import remembering
-from nestopt.kernels.special import special_for
+from nestopt.kernels.special import Sarah
 
 TRACED_STEPS = 8192  # whose step sizes and momenta are computed at once
 DRAWS_AT_ONCE = 2**21  # over all runs
 
 
-def compiled_engine(problem: Problem) -> Engine:
-    try:
-        return CompiledEngine(problem, Layout.of(problem))
-    except Uncompilable:
-        return array_engine
-
-
-class CompiledEngine:
-    def __init__(self, problem: Problem, layout: Layout) -> None:
+class KernelEngine:
+    def __init__(self, problem: Problem, warn: bool) -> None:
+        self._layout, self._warn = Layout.of(problem), warn
         # Loaded now, so that the solver's clock does not see it.
-        self._layout, self._machine = layout, machine()
-        self._special = special_for(problem, layout)
+        self._machine = machine()
+        self._sarah = Sarah(self._layout, problem) if Sarah.suits(self._layout, problem) else None
         self._steps: Steps | None = None
         self._program: Program | None = None
         self._traced = range(0)
@@ -41,11 +35,11 @@ class CompiledEngine:
         allowed: Allowance,
         active: np.ndarray,
     ) -> int:
-        special = self._special if steps.count > 1 else None
-        if special and (cost := special.cost(steps.recipe(_numbers(steps, 0, 1)))):
-            count = min(allowed(cost), _room(oracle, int(cost.samples)))
-            special.take(oracle, state, steps.recipe(_numbers(steps, done, count)), count, active)
-            oracle.charge(cost, count)
+        if self._sarah and steps.count > 1 and Sarah.takes(*steps.recipe(steps.numbers(0, 1))):
+            count = min(allowed(Sarah.COST), _room(oracle, 1))
+            update = steps.recipe(steps.numbers(done, count))[1]
+            self._sarah.take(oracle, state, update, count, active)
+            oracle.charge(Sarah.COST, count)
             return count
         outdated = done == 0 and self._layout.density < 1  # there may be a new sweep to remember
         if steps is not self._steps or done not in self._traced or outdated:
@@ -81,20 +75,16 @@ class CompiledEngine:
         self._steps, self._traced = steps, range(done, min(steps.count, done + TRACED_STEPS))
         oracle.levels = [remembering(level) for level in oracle.levels]
         try:
-            k = _numbers(steps, done, len(self._traced))
+            k = steps.numbers(done, len(self._traced))
             self._program = trace(oracle, self._layout, state, steps, k)
-        except Uncompilable:
+        except Uncompilable as obstacle:
+            leave_to_arrays(obstacle, self._warn)
             self._program = None
 
 
 def _room(oracle: Oracle, draws: int) -> int:
     """How many steps of so many draws to take at once."""
     return max(1, DRAWS_AT_ONCE // (oracle.runs * max(draws, 1)))
-
-
-def _numbers(steps: Steps, done: int, count: int) -> np.ndarray:
-    """Step numbers, shaped to broadcast against rates of shape (runs, 1)."""
-    return np.arange(steps.first + done, steps.first + done + count)[:, None, None]
 
 
 def _transfers(program: Program, arrays: dict) -> np.ndarray:

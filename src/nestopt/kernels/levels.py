@@ -1,43 +1,9 @@
-"""The deterministic levels and `Backup`, for one run."""
-
-import math
+"""The Jacobians of formulas, and `Backup`, for one run."""
 
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import part, small
-from nestopt.kernels.memory import Pointer, floats, shift
 from nestopt.kernels.vectors import add_scaled, clear, combine, dot, scale
-from nestopt.problems.formulas import LARGEST_EXPONENT
-
-
-@part
-def formula(level: Pointer, y: Pointer, value: Pointer, jacobian: Pointer) -> bool:
-    """A level of `problems.formulas`. True if it raised its input to the floor."""
-    parameters, kind = floats(level[at.PARAMETERS]), level[at.KIND]
-    first, second = parameters[at.FIRST], parameters[at.SECOND]
-    floored = False
-    if kind == at.VARIANCE_TRADEOFF:
-        value[0] = -y[0] + first * (y[1] - y[0] * y[0])
-        jacobian[0], jacobian[1] = -1 - 2 * first * y[0], first
-    elif kind == at.DEVIATION_TRADEOFF:
-        floored = y[1] < second
-        deviation = math.sqrt(second if floored else y[1])
-        value[0] = -y[0] + first * deviation
-        jacobian[0], jacobian[1] = -1.0, first / (2 * deviation)
-    elif kind == at.SCALED_LOG:
-        clear(jacobian, level[at.PACKED])
-        for k in range(level[at.INPUTS]):
-            floored |= y[k] <= 0
-            inside = second if y[k] <= 0 else y[k]
-            value[k] = math.log(inside) / first
-            jacobian[k * (level[at.INPUTS] + 1)] = 1 / (first * inside)
-    else:
-        value[0] = 0.0
-        for k in range(2):
-            exponent = LARGEST_EXPONENT if first * y[k] > LARGEST_EXPONENT else first * y[k]
-            term = (second if k == 1 else 1 - second) * math.exp(exponent)
-            value[0] += term
-            jacobian[k] = first * term
-    return floored
+from nestopt.native.jit import part, small
+from nestopt.native.memory import Pointer, floats, shift
 
 
 @small

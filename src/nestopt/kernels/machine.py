@@ -12,8 +12,8 @@ import numpy as np
 
 from nestopt.kernels import layout as at
 from nestopt.kernels import levels, ridge, table, vectors
-from nestopt.kernels.jit import entry, part, small
-from nestopt.kernels.memory import Pointer, floats, ints, prefetch, shift, shift_ints
+from nestopt.native.jit import entry, part, small
+from nestopt.native.memory import Pointer, call_formula, floats, ints, prefetch, shift, shift_ints
 
 
 @cache
@@ -107,8 +107,8 @@ def _step(
             _soft_threshold(op, where, out)
         elif code == at.SOFT_THRESHOLDS:
             vectors.soft_thresholds(out, op[2], floats(where[op[3]]), floats(where[op[4]]))
-        elif code == at.SIMPLEX:
-            vectors.project_on_simplex(out, op[2], floats(where[op[3]]))
+        elif code == at.PROJECT:
+            _project(op, out, floats(where[op[3]]), floats(where[op[4]])[0], floats(where[op[5]]))
         else:
             _elementwise(op, out, floats(where[op[3]]), floats(where[op[4]]), floats(where[op[5]]))
     return floored
@@ -146,6 +146,15 @@ def _soft_threshold(op: Pointer, where: Pointer, out: Pointer) -> None:
 
 
 @small
+def _project(op: Pointer, out: Pointer, v: Pointer, radius: float, metric: Pointer) -> None:
+    """Onto the simplex if the radius is 0, and else onto the l1 ball."""
+    if op[5] != 0:
+        vectors.project(out, op[2], v, radius, metric, True)
+    else:
+        vectors.project(out, op[2], v, radius, metric, False)
+
+
+@small
 def _draw(level: Pointer, batch: Pointer, size: int, draws: Pointer, upcoming: int) -> None:
     """The batch, and after it the next step's first rows, for prefetching."""
     count = level[at.SIZE]
@@ -177,7 +186,7 @@ def _evaluate(level: Pointer, op: Pointer, where: Pointer) -> bool:
         if wanted & at.JACOBIAN:
             levels.backup_jacobian(level, batch, size, weight, jacobian)
     else:
-        return levels.formula(level, y, value, jacobian)
+        return call_formula(level[at.CODE], y, value, jacobian) != 0
     return False
 
 
@@ -193,6 +202,9 @@ def _elementwise(op: Pointer, out: Pointer, a: Pointer, b: Pointer, c: Pointer) 
     elif code == at.PRODUCT:
         for j in range(size):
             out[j] = a[j] * b[j]
+    elif code == at.BOX:
+        for j in range(size):
+            out[j] = vectors.clamp(a[j], b[0], c[0])
     elif code == at.MAXIMUM:
         for j in range(size):
             out[j] = b[j] if b[j] > a[j] else a[j]

@@ -8,9 +8,9 @@ import numpy as np
 
 from nestopt.core.budget import Cost
 from nestopt.core.method import State, Steps
-from nestopt.core.oracle import Oracle
+from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.kernels import layout as at
-from nestopt.kernels.layout import Layout, Uncompilable
+from nestopt.kernels.layout import Layout
 from nestopt.kernels.tape import Tape, Vector
 from nestopt.kernels.tracer import Tracer
 
@@ -53,23 +53,20 @@ def _trace(
     before: dict[Place, tuple[int, int]] = {}
     for place, array in places(state, np.ndarray).items():
         if array.ndim != 2 or len(array) != runs:
-            raise Uncompilable
+            raise Uncompilable(f"state.{place[0]} is not of the shape (runs, size)")
         vector = tape.vector(array.shape[1])
         before[place] = vector.slot(), vector.size
         assign(symbolic, place, vector)
         if place not in moving:
             tracer.fixed[vector.slot()] = array
     constants = {p: it for p, it in places(symbolic, object).items() if p not in before}
-    try:
-        steps.take(tracer, symbolic, k)
-    except (TypeError, AttributeError, ValueError) as error:  # the step works on arrays directly
-        raise Uncompilable from error
+    tracer.trace(steps, symbolic, k)
     after = places(symbolic, Vector)
     kept = all(place in after and after[place].size == n for place, (_, n) in before.items())
     others = {p: it for p, it in places(symbolic, object).items() if p not in after}
     unchanged = all(others.get(p) is constants.get(p) for p in others.keys() | constants.keys())
     if not (kept and unchanged):
-        raise Uncompilable
+        raise Uncompilable("a step changes something in its state that is not an array")
     created = {p: (tape.vector(v.size).slot(), v.size) for p, v in after.items() if p not in before}
     carried = before | created
     moved = _hand_over(tape, {carried[place][0]: vector for place, vector in after.items()})

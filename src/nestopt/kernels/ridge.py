@@ -1,12 +1,11 @@
 """`problems.ridge.Ridge`, for one run."""
 
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import part, small
 from nestopt.kernels.layout import AHEAD, CHUNK
-from nestopt.kernels.links import link
-from nestopt.kernels.memory import Pointer, floats, prefetch, shift, shift_ints
-from nestopt.kernels.rows import add_rows, fetch_row, scores
+from nestopt.kernels.rows import add_rows, fetch_row, link, scores
 from nestopt.kernels.vectors import add_scaled, blend, clear, dot, scale
+from nestopt.native.jit import part, small
+from nestopt.native.memory import Pointer, prefetch, shift, shift_ints
 
 
 @small
@@ -24,7 +23,7 @@ def evaluate(
     known: Pointer,
 ) -> None:
     """f(y) - weight f(less) on the batch, and the same of the Jacobians."""
-    both, affine = weight != 0 and not wanted & at.DIFFERENCE, level[at.LINK] == at.IDENTITY
+    both, affine = weight != 0 and not wanted & at.DIFFERENCE, level[at.AFFINE] != 0
     share, ahead, first, second = 1 / size, min(size, AHEAD), 0.0, 0.0
     slope_share = share * (1 - weight) if affine and not both else share
     if wanted & at.JACOBIAN:
@@ -55,7 +54,7 @@ def evaluate(
     if wanted & at.VALUE:
         place(level, value, 1.0, y, share * first, share * second)
         if both:
-            sign = floats(level[at.PARAMETERS])[at.CARRY_SIGN]
+            sign = float(level[at.CARRY_SIGN])
             carried = shift(less, level[at.CARRY_START])
             add_scaled(value, level[at.CARRY_COUNT], -weight * sign, carried, value)
 
@@ -63,7 +62,7 @@ def evaluate(
 @small
 def pullback(level: Pointer, jacobian: Pointer, cotangent: Pointer, out: Pointer) -> None:
     width, first = level[at.INPUTS], level[at.OUTPUTS] - level[at.LINK_OUTPUTS]
-    constant = floats(level[at.PARAMETERS])[at.CARRY_SIGN] * jacobian[level[at.PACKED] - 1]
+    constant = float(level[at.CARRY_SIGN]) * jacobian[level[at.PACKED] - 1]
     if level[at.CARRY_COUNT] == width and level[at.LINK_OUTPUTS] == 1:
         blend(out, width, cotangent[first], jacobian, constant, cotangent)
         return
@@ -86,7 +85,7 @@ def pushforward(level: Pointer, jacobian: Pointer, tangent: Pointer, out: Pointe
 def place(
     level: Pointer, out: Pointer, constant: float, y: Pointer, first: float, second: float
 ) -> None:
-    count, sign = level[at.CARRY_COUNT], floats(level[at.PARAMETERS])[at.CARRY_SIGN]
+    count, sign = level[at.CARRY_COUNT], float(level[at.CARRY_SIGN])
     out[level[at.OUTPUTS] - 1] = out[level[at.OUTPUTS] - level[at.LINK_OUTPUTS]] = 0.0
     scale(out, count, constant * sign, shift(y, level[at.CARRY_START]))
     add_linked(level, out, first, second)

@@ -2,11 +2,18 @@
 
 from nestopt.kernels import dense, sparse
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import small
 from nestopt.kernels.layout import CHUNK
-from nestopt.kernels.memory import LANES, Pointer, floats, prefetch, shift, shift_ints
+from nestopt.native.jit import small
+from nestopt.native.memory import LANES, Pointer, call_link, floats, prefetch, shift, shift_ints
 
 SPARSE_AHEAD = 2  # a sparse row takes longer than a fetch from memory
+
+
+@small
+def link(level: Pointer, row: int, score: float) -> tuple[float, float, float, float]:
+    """The first value and its slope, then the second's."""
+    target = floats(level[at.TARGETS])[row] if level[at.TARGETS] != 0 else 0.0
+    return call_link(level[at.CODE], score, target)
 
 
 @small
@@ -14,7 +21,7 @@ def both_scores(
     level: Pointer, row: int, later: int, y: Pointer, other: Pointer, both: bool
 ) -> tuple[float, float]:
     """⟨a_row, y⟩ and, if `both`, ⟨a_row, other⟩. The `later` row is prefetched."""
-    if level[at.LINK] >= at.NETWORK_LOSS:
+    if level[at.TARGETS] != 0:
         prefetch(shift(floats(level[at.TARGETS]), later))
     if level[at.ROW_STARTS] != 0:
         return sparse.scores(level, row, later, y, other, both)

@@ -12,12 +12,11 @@ from functools import cache
 
 import numpy as np
 
-from nestopt.kernels.jit import entry, part, small
-from nestopt.kernels.links import link
-from nestopt.kernels.memory import Pointer, floats, ints, shift
-from nestopt.kernels.rows import add_row, both_scores, fetch_row
+from nestopt.kernels.rows import add_row, both_scores, fetch_row, link
 from nestopt.kernels.sparse import stored
 from nestopt.kernels.vectors import clamp
+from nestopt.native.jit import entry, part, small
+from nestopt.native.memory import Pointer, floats, ints, shift
 
 # Shrinking coordinates would otherwise end among the subnormal numbers, which are slow.
 NEGLIGIBLE = 1e-100

@@ -4,8 +4,8 @@ So no loop has a remainder, whose length the processor could not predict.
 """
 
 from nestopt.kernels import layout as at
-from nestopt.kernels.jit import part, small
-from nestopt.kernels.memory import (
+from nestopt.native.jit import part, small
+from nestopt.native.memory import (
     LANES,
     LINE,
     Pointer,

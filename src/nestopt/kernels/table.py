@@ -6,13 +6,12 @@ table's means move once.
 
 from nestopt.kernels import layout as at
 from nestopt.kernels.dense import prefetch_floats
-from nestopt.kernels.jit import part, small
 from nestopt.kernels.layout import AHEAD, CHUNK
-from nestopt.kernels.links import link
-from nestopt.kernels.memory import Pointer, floats, shift, shift_ints
 from nestopt.kernels.ridge import add_linked, place
-from nestopt.kernels.rows import add_rows, scores
+from nestopt.kernels.rows import add_rows, link, scores
 from nestopt.kernels.vectors import add_scaled, clear, scale
+from nestopt.native.jit import part, small
+from nestopt.native.memory import Pointer, floats, shift, shift_ints
 
 
 @part
@@ -74,7 +73,7 @@ def exchange(
 
     _finish_jacobians(level, batch, size, old, trust, shared, jacobian, floats(table[3]))
     if wanted & at.VALUE:
-        sign, start = floats(level[at.PARAMETERS])[at.CARRY_SIGN], level[at.CARRY_START]
+        sign, start = float(level[at.CARRY_SIGN]), level[at.CARRY_START]
         for k in range(level[at.CARRY_COUNT]):
             value[k] += sign * (y[start + k] - weight * less[start + k])
         add_linked(level, value, share * first, share * second)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from nestopt.core.arrays import Rate
+from nestopt.core.oracle import Uncompilable
 from nestopt.kernels import layout as at
-from nestopt.kernels.layout import Uncompilable
 from nestopt.problems.rows import LINE, aligned_zeros
+
+_SHAPES = "a step combines arrays of different shapes, or one that is not in its state"
 
 
 class Slot(int):
@@ -79,11 +81,11 @@ class Tape:
         """The slot of a number that may vary by step and by run: shape up to (steps, runs, 1)."""
         if isinstance(rate, Vector):
             if rate.size != 1:
-                raise Uncompilable
+                raise Uncompilable(_SHAPES)
             return rate.slot()
         numbers = np.array(rate, dtype=float, ndmin=3, copy=None)
         if numbers.shape[2:] != (1,):
-            raise Uncompilable
+            raise Uncompilable(_SHAPES)
         per_step, per_run = (numbers.strides[k] * (numbers.shape[k] > 1) for k in (0, 1))
         return self.outside(numbers, per_run, per_step)
 
@@ -130,7 +132,7 @@ class Vector:
 
     def __add__(self, other: "Vector") -> "Vector":
         if not isinstance(other, Vector) or other.size != self.size:
-            raise Uncompilable
+            raise Uncompilable(_SHAPES)
         shared = self.terms.keys() & other.terms.keys()
         for vector in (self, other):
             if any(isinstance(vector.terms.get(slot), Vector) for slot in shared):

@@ -9,27 +9,23 @@ from typing import Any
 import numpy as np
 
 from nestopt.core.arrays import Rate
-from nestopt.core.oracle import Oracle, Sample
-from nestopt.core.prox import L1, NoProx, Simplex
+from nestopt.core.oracle import Oracle, Sample, StandIn, Uncompilable
+from nestopt.core.prox import L1, Box, L1Ball, NoProx
 from nestopt.core.table import Table
 from nestopt.kernels import layout as at
-from nestopt.kernels.layout import Layout, Uncompilable
+from nestopt.kernels.layout import Layout
 from nestopt.kernels.snapshots import known_scores
 from nestopt.kernels.tape import Tape, Vector, is_one
 
 
-class Tracer(Oracle):
+class Tracer(StandIn):
     def __init__(self, oracle: Oracle, layout: Layout) -> None:
-        self.problem, self.levels, self.last = oracle.problem, oracle.levels, oracle.last
-        self.steps = self.samples = self.calls = self.draws = 0
+        super().__init__(oracle)
+        self.draws = 0
         self.tape, self._rows = Tape(), layout.levels.tolist()
         self.fixed: dict[int, np.ndarray] = {}  # by slot, the arrays that the step leaves alone
         self.remembers = False  # the program holds the scores of a sweep
         self._squares: dict[int, Vector] = {}  # by slot, those known without a pass of their own
-
-    @property
-    def random(self) -> np.random.Generator:
-        raise Uncompilable  # a program would repeat the one draw that was traced
 
     def pullback(self, i: int, jacobian: Vector, cotangent: Vector) -> Vector:
         row = self._rows[i]
@@ -43,7 +39,7 @@ class Tracer(Oracle):
     def pushforward(self, i: int, jacobian: Vector, tangent: Vector) -> Vector:
         row = self._rows[i]
         if row[at.KIND] == at.BACKUP:
-            raise Uncompilable
+            raise Uncompilable("a step pushes a vector through the Bellman backup")
         return self.tape.emit(at.PUSHFORWARD, row[at.OUTPUTS], i, jacobian.slot(), tangent.slot())
 
     def prox(self, v: Vector, step: Rate) -> Vector:
@@ -55,9 +51,12 @@ class Tracer(Oracle):
         if type(prox) is L1:
             thresholds = (step * prox.weight).slot()
             return self.tape.emit(at.SOFT_THRESHOLDS, v.size, v.size, v.slot(), thresholds)
-        if type(prox) is Simplex and _is_number(step):
-            return self.tape.emit(at.SIMPLEX, v.size, v.size, v.slot())
-        raise Uncompilable
+        if type(prox) is Box:
+            ends = self.tape.scalar(prox.low), self.tape.scalar(prox.high)
+            return self.tape.emit(at.BOX, v.size, v.size, v.slot(), *ends)
+        radius = self.tape.scalar(prox.radius) if type(prox) is L1Ball else 0
+        metric = 0 if _is_number(step) else step.slot()
+        return self.tape.emit(at.PROJECT, v.size, v.size, v.slot(), radius, metric)
 
     def move(self, x: Vector, v: Vector, step: Rate) -> Vector:
         prox = self.problem.prox
@@ -98,14 +97,16 @@ class Tracer(Oracle):
         table: int = 0,
     ) -> tuple[Any, Any]:
         # Sweeps are left to the array engine, where BLAS serves all runs in one product.
-        if less is not None if self.is_exact(i) else sample.batch is None:
+        if not self.is_exact(i) and sample.batch is None:
             raise Uncompilable
+        if self.is_exact(i) and less is not None:
+            raise Uncompilable("a step asks for a difference of a formula")
         row, tape = self._rows[i], self.tape
-        link = row[at.LINK] if row[at.KIND] == at.RIDGE and not table else None
+        affine, linear_slope = (row[field] and not table for field in (at.AFFINE, at.LINEAR_SLOPE))
         wanted = at.VALUE * value + at.JACOBIAN * jacobian
-        if link == at.IDENTITY and less is not None and not value and is_one(weight):
+        if affine and less is not None and not value and is_one(weight):
             return None, Vector(tape, row[at.PACKED], {})  # the two Jacobians cancel
-        linear = link == at.IDENTITY or (link == at.SQUARE and not value)
+        linear = affine or (linear_slope and not value)
         if linear and less is not None and not row[at.ROW_STARTS]:  # one score serves both points
             point = less = point - weight * less
             wanted += at.DIFFERENCE
@@ -129,7 +130,7 @@ class Tracer(Oracle):
         self, i: int, table: Table, sample: Sample, point: Vector, less: Vector | None, weight: Rate
     ) -> tuple[Any, Any]:
         if self._rows[i][at.KIND] != at.RIDGE:
-            raise Uncompilable
+            raise Uncompilable("a step keeps a table of the Bellman backup")
         slots = []
         for name, array in vars(table).items():
             vars(table)[name] = array = np.ascontiguousarray(array, dtype=float)
@@ -148,12 +149,12 @@ class Tracer(Oracle):
             row = self._rows[level]
             overlaps = row[at.OUTPUTS] < row[at.CARRY_COUNT] + row[at.LINK_OUTPUTS]
             if overlaps or row[at.KIND] == at.BACKUP:
-                raise Uncompilable
+                raise Uncompilable(f"a step needs the norm of the Jacobian of level {level + 1}")
             repeats = max(row[at.CARRY_COUNT] - 1, 0)
         return self.tape.emit(at.NORM, 1, v.size, v.slot(), self.tape.scalar(repeats))
 
-    def _ratio(self, length: Rate, squares: Vector, *, cap: bool) -> Vector:
-        return self.tape.emit(at.RATIO, 1, 1, self.tape.scalar(length), squares.slot(), 0, cap)
+    def _ratio(self, length: Rate, squares: Vector, capped: bool) -> Vector:
+        return self.tape.emit(at.RATIO, 1, 1, self.tape.scalar(length), squares.slot(), 0, capped)
 
 
 def _is_number(step: Rate) -> bool:

@@ -1,7 +1,9 @@
 """Vector arithmetic and proxes on pointers."""
 
-from nestopt.kernels.jit import part, small
-from nestopt.kernels.memory import (
+import math
+
+from nestopt.native.jit import part, small
+from nestopt.native.memory import (
     LANES,
     Pointer,
     address,
@@ -131,23 +133,32 @@ def soft_thresholds(out: Pointer, size: int, v: Pointer, thresholds: Pointer) ->
         out[j] = v[j] - clamp(v[j], -thresholds[j], thresholds[j])
 
 
-@part
-def project_on_simplex(out: Pointer, size: int, v: Pointer) -> None:
-    """Michelot's iteration: raise the water level until no more coordinates sink."""
-    top = v[0]
+@small
+def project(
+    out: Pointer, size: int, v: Pointer, radius: float, metric: Pointer, weighted: bool
+) -> None:
+    """Michelot's iteration: raise the water level until no more coordinates sink.
+
+    Heights are measured from the top, or huge inputs would lose the sum.
+    """
+    ball, top = radius > 0, -math.inf
     for j in range(size):
-        top = v[j] if v[j] > top else top
-    level, above = -1.0, size + 1.0
+        out[j] = (abs(v[j]) if ball else v[j]) / (metric[j] if weighted else 1.0)
+        top = out[j] if out[j] > top else top
+    level, above = -math.inf if ball or weighted else -1.0, size + 1.0
     while True:
-        total = count = 0.0
+        total = width = count = 0.0
         for j in range(size):
-            height = v[j] - top
-            total += height if height > level else 0.0
+            height, weight = out[j] - top, metric[j] if weighted else 1.0
+            total += weight * height if height > level else 0.0
+            width += weight if height > level else 0.0
             count += 1.0 if height > level else 0.0
         if not 0 < count < above:
             break
-        level, above = (total - 1) / count, count
+        level, above = (total - (radius if ball else 1.0)) / width, count
     for j in range(size):
-        out[j] = v[j] - top
+        out[j] -= top
     for j in range(size):
-        out[j] = 0.0 if out[j] < level else out[j] - level
+        out[j] = 0.0 if out[j] < level else (out[j] - level) * (metric[j] if weighted else 1.0)
+    for j in range(size if ball else 0):
+        out[j] = v[j] if level < -top else math.copysign(out[j], v[j])

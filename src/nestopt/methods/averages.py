@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from nestopt.core.arrays import Array, Rate
 from nestopt.core.method import State
 from nestopt.core.oracle import EXACT, Oracle
-from nestopt.methods.estimators import LevelByLevel
+from nestopt.methods.estimators import LevelByLevel, Overall
 
 
 @dataclass
@@ -71,7 +71,7 @@ class AveragedGradient:
 
 
 @dataclass
-class Linearised:
+class Linearised(Overall):
     """NLASG. At the old points, with independent batches for each value G and Jacobian J:
 
     z ← (1 - τ) z + τ J_1ᵀ … J_Kᵀ,    u ← (1 - τ) u + τ G + J (y - y_old)

@@ -7,14 +7,22 @@ needs no tracker and is evaluated exactly.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 from nestopt.core.arrays import Array, Rate
-from nestopt.core.method import State
+from nestopt.core.method import Estimator, State
 from nestopt.core.oracle import EXACT, Oracle, Sample
 
 
 class LevelByLevel(ABC):
     """Walks outwards through the levels, then multiplies the Jacobians."""
+
+    trackers: ClassVar[tuple[str, ...]] = ("points", "jacobians", "tables")
+
+    def renewed(self, oracle: Oracle, state: State, first: Estimator) -> Array:
+        if hasattr(state, "tables"):
+            start_tables(oracle, state, fill=False)
+        return first(oracle, state)
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
         points, jacobians = [state.x], []
@@ -137,8 +145,25 @@ def start_tables(oracle: Oracle, state: State, *, fill: bool) -> None:
             at = oracle.value(i, EXACT, at) if table is None else table.mean_value
 
 
+class Overall(ABC):
+    """Keeps an average of the gradient as a whole, in `state.gradient`."""
+
+    batch: int
+    trackers: ClassVar[tuple[str, ...]] = ("points", "gradient")
+
+    @abstractmethod
+    def __call__(self, oracle: Oracle, state: State) -> Array: ...
+
+    def renewed(self, oracle: Oracle, state: State, first: Estimator) -> Array:
+        """The average carries on. It needs the new components' points at the last iterate."""
+        state.points = state.points[:1]
+        for i in range(oracle.last):
+            state.points.append(oracle.value(i, oracle.draw(i, self.batch), state.points[i]))
+        return self(oracle, state)
+
+
 @dataclass
-class OverallStorm:
+class OverallStorm(Overall):
     """STORM on the values, and on the gradient as a whole in place of each Jacobian."""
 
     batch: int
@@ -169,6 +194,10 @@ class Remembered:
     """Keeps another estimator's result in `state.gradient`, to start one that averages it."""
 
     estimator: LevelByLevel
+    trackers: ClassVar[tuple[str, ...]] = Overall.trackers
+
+    def renewed(self, oracle: Oracle, state: State, first: Estimator) -> Array:
+        return self(oracle, state)
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
         state.gradient = self.estimator(oracle, state)

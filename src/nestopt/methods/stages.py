@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from nestopt.core.arrays import put
 from nestopt.core.method import State, Steps
 from nestopt.core.oracle import Oracle
 from nestopt.core.table import Table
@@ -30,8 +31,7 @@ def stage(
             if runs and kept is None:
                 kept = {name: _copied(held) for name, held in vars(state).items()}
             elif runs and kept is not None:
-                for name, held in vars(state).items():
-                    _copy_runs(held, kept[name], runs)
+                kept |= {n: _with_runs(held, kept[n], runs) for n, held in vars(state).items()}
         done = end
         if done == length:
             break
@@ -43,12 +43,12 @@ def _copied(held: Any) -> Any:
     return [_copied(part) for part in held] if isinstance(held, list) else copy.deepcopy(held)
 
 
-def _copy_runs(source: Any, target: Any, runs: list[int]) -> None:
+def _with_runs(source: Any, target: Any, runs: list[int]) -> Any:
+    """The target, with these runs taken from the source."""
     if isinstance(source, Table):
-        source, target = list(vars(source).values()), list(vars(target).values())
+        return Table(*_with_runs([*vars(source).values()], [*vars(target).values()], runs))
     if isinstance(source, list):
-        for part, target_part in zip(source, target, strict=True):
-            _copy_runs(part, target_part, runs)
-    elif source is not None:
-        for run in runs:
-            target[run] = source[run]
+        return [_with_runs(*parts, runs) for parts in zip(source, target, strict=True)]
+    for run in runs if source is not None else ():
+        target = put(target, run, source[run])
+    return target

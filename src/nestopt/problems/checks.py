@@ -22,6 +22,16 @@ def matrix(name: str, given: Any) -> Any:
     return result
 
 
+def vector(name: str, given: Any, size: int) -> np.ndarray:
+    try:
+        result = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        result = np.empty(0)
+    if result.shape != (size,) or not np.isfinite(result).all():
+        raise NestoptError(f"The {name} are not {size} finite numbers. Give that many.")
+    return result
+
+
 def signs(labels: Any, rows: int) -> np.ndarray:
     result = np.asarray(labels, dtype=float)
     if result.shape != (rows,) or set(np.unique(result)) != {-1.0, 1.0}:

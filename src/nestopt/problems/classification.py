@@ -1,4 +1,4 @@
-"""Sparse binary classification with a nonconvex loss."""
+"""Sparse binary classification with a linear model."""
 
 from typing import Any
 
@@ -8,10 +8,10 @@ from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import unknown
 from nestopt.problems import checks
-from nestopt.problems.links import LogisticDifference, NetworkLoss
-from nestopt.problems.ridge import Ridge
+from nestopt.problems.links import logistic, logistic_difference, network_loss
+from nestopt.problems.ridge import over_rows
 
-LOSSES = {"nn": NetworkLoss(), "logistic_difference": LogisticDifference()}
+LOSSES = {"nn": network_loss, "logistic_difference": logistic_difference, "logistic": logistic}
 
 
 def classification(
@@ -22,15 +22,15 @@ def classification(
     Args:
         features: Rows by features, dense or sparse. A sparse matrix is never densified.
         labels: -1 or +1 for each row.
-        loss: `nn` is 1 / (1 + e^s)², and `logistic_difference` is
-            log(1 + e^-s) - log(1 + e^(-s-1)), of the margin s.
+        loss: Of the margin s. `nn` is 1 / (1 + e^s)², `logistic` is log(1 + e^-s), and
+            `logistic_difference` is that less log(1 + e^(-s-1)). Only `logistic` is convex.
         l1: Default 1 / rows.
     """
     features = checks.matrix("features", features)
     rows = features.shape[0]
     if loss not in LOSSES:
         raise unknown("problem.loss", loss, LOSSES)
-    level = Ridge(features, LOSSES[loss], checks.signs(labels, rows))
+    level = over_rows(features, LOSSES[loss], checks.signs(labels, rows))
 
     def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         value, gradient = level.evaluate(x, None, True, True)

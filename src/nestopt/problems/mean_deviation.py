@@ -7,6 +7,7 @@ import numpy as np
 from nestopt.core.problem import Problem
 from nestopt.core.prox import Simplex
 from nestopt.problems import checks, portfolio
+from nestopt.problems.formula import formula
 from nestopt.problems.formulas import DeviationTradeoff
 from nestopt.problems.links import Square
 from nestopt.problems.ridge import Carry, Ridge
@@ -34,5 +35,5 @@ def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
         deviation = np.sqrt(np.maximum((spread * x).sum(axis=1), 1e-300))
         return risk * deviation - x @ mean, risk * spread / deviation[:, None] - mean
 
-    levels = [portfolio.lift(returns, variance), variance, DeviationTradeoff(risk, floor)]
-    return Problem(levels, Simplex(), exact=exact)
+    tradeoff = formula(DeviationTradeoff(risk), floor=(None, floor))
+    return Problem([portfolio.lift(returns, variance), variance, tradeoff], Simplex(), exact=exact)

@@ -9,9 +9,10 @@ from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks, portfolio
+from nestopt.problems.formula import formula
 from nestopt.problems.formulas import VarianceTradeoff
-from nestopt.problems.links import Moments, Square
-from nestopt.problems.ridge import Carry, Ridge
+from nestopt.problems.links import Square, moments
+from nestopt.problems.ridge import Carry, Ridge, over_rows
 
 
 def mean_variance(
@@ -30,9 +31,9 @@ def mean_variance(
     _require_bounded(mean, risk * covariance, l1)
     levels: list[Level]
     if form == "moments":
-        levels = [Ridge(returns, Moments()), VarianceTradeoff(risk)]
+        levels = [over_rows(returns, moments), formula(VarianceTradeoff(risk))]
     elif form == "two_layer":
-        minus_mean = Carry(assets, 1, -1.0)
+        minus_mean = Carry(assets, 1, -1)
         outer = Ridge(portfolio.deviations(returns), Square(risk), carry=minus_mean, outputs=1)
         levels = [portfolio.lift(returns, outer), outer]
     else:

@@ -11,7 +11,7 @@ from nestopt.core.prox import L1
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks
 from nestopt.problems.links import Square
-from nestopt.problems.ridge import Ridge
+from nestopt.problems.ridge import over_rows
 
 
 class Backup(FiniteSum):
@@ -114,7 +114,7 @@ def policy_evaluation(
         raise unknown("problem.residual", residual, ["mean", "sum"])
     weight = 1.0 if residual == "mean" else float(states)
     backup = Backup(transitions, rewards, features, discount)
-    squares = Ridge(np.hstack([features, -np.eye(states)]), Square(weight))
+    squares = over_rows(np.hstack([features, -np.eye(states)]), Square(weight))
     design = features - backup.mean_slope
 
     def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nestopt.problems.links import Identity
+from nestopt.problems.links import identity
 from nestopt.problems.ridge import Carry, Ridge
 
 
@@ -15,7 +15,7 @@ def moments(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def lift(returns: np.ndarray, outer: Ridge) -> Ridge:
     """x -> (x, ⟨r_j, x⟩), under an `outer` level whose rows are the `deviations`."""
-    level = Ridge(returns, Identity(), carry=Carry(0, returns.shape[1]))
+    level = Ridge(returns, identity, carry=Carry(0, returns.shape[1]))
     level.rows.wider = outer.rows
     return level
 

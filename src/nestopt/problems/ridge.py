@@ -1,14 +1,36 @@
 """Finite sums whose components see their input through one row of a matrix."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import FiniteSum
-from nestopt.problems.links import Columns, Identity, Link
+from nestopt.errors import NestoptError
+from nestopt.problems import checks
+from nestopt.problems.functions import several, spread, tried
+from nestopt.problems.links import identity
 from nestopt.problems.rows import Rows, RowSet
+
+Link = Callable[[Any, Any], tuple[Any, Any]]
+Columns = tuple[Array, ...]
+
+
+def over_rows(matrix: Any, link: Link, targets: Any = None) -> "Ridge":
+    """A level that is the mean over rows of link(score, target), where score = row · input.
+
+    Args:
+        matrix: Rows by inputs, dense or sparse.
+        link: (score, target) -> (value, slope), of arithmetic and NumPy's ufuncs. For several
+            outputs, the value and the slope are tuples.
+        targets: A number for each row. By default, zeros.
+    """
+    matrix = checks.matrix("rows", matrix)
+    if targets is not None:
+        targets = checks.vector("targets", targets, matrix.shape[0])
+    return Ridge(matrix, link, targets)
 
 
 @dataclass(frozen=True)
@@ -17,7 +39,7 @@ class Carry:
 
     start: int = 0
     count: int = 0
-    sign: float = 1.0
+    sign: Literal[1, -1] = 1
 
 
 class RidgeBatch(NamedTuple):
@@ -41,14 +63,19 @@ class Ridge(FiniteSum):
         outputs: int | None = None,
     ) -> None:
         self.rows, self.link, self.carry = Rows(matrix), link, carry
+        self.links, slopes = (len(several(part)) for part in tried(link, 2, "link"))
+        if slopes != self.links:
+            raise NestoptError(
+                f"The link gives {self.links} values and {slopes} slopes. Pair them."
+            )
         self.size, self.inputs = self.rows.count, self.rows.width
-        self.outputs = outputs or carry.count + link.outputs
+        self.outputs = outputs or carry.count + self.links
         self.targets = np.zeros(self.size) if targets is None else np.array(targets, dtype=float)
-        self.affine_components = type(link) is Identity
+        self.affine_components = link is identity
         if self.affine_components:
             self._mean_row = Rows(self.rows.total(np.ones((1, self.size))) / self.size)
         self._carried = slice(carry.start, carry.start + carry.count)
-        self._linked = range(self.outputs - link.outputs, self.outputs)
+        self._linked = range(self.outputs - self.links, self.outputs)
 
     def select(self, indices: Array) -> RidgeBatch:
         return RidgeBatch(self.rows.pick(indices), self.targets[indices])
@@ -65,12 +92,12 @@ class Ridge(FiniteSum):
         if batch is None and self.affine_components:  # then the mean row serves for all
             batch = RidgeBatch(self._mean_row.pick(namespace(y).zeros((len(y), 1), "int64")), None)
         xp, count = namespace(y), 0
-        sums: list[Array] = [None] * self.link.outputs
+        sums: list[Array] = [None] * self.links
         totals = sums.copy()
         for rows, targets in [batch] if batch else self._blocks(len(y)):
-            values, slopes = self.link(rows.scores(y), targets)
+            values, slopes = self._linked_at(rows.scores(y), targets)
             count += values[0].shape[1]
-            for k in range(self.link.outputs):
+            for k in range(self.links):
                 sums[k] = _plus(sums[k], values[k].sum(axis=1)) if value else None
                 totals[k] = _plus(totals[k], rows.total(slopes[k])) if jacobian else None
         return (
@@ -81,7 +108,7 @@ class Ridge(FiniteSum):
     def terms(self, y: Array, batch: RidgeBatch | None) -> tuple[Array, Array]:
         xp = namespace(y)
         rows, targets = batch or (self.rows, self.targets)
-        values, slopes = self.link(rows.scores(y), targets)
+        values, slopes = self._linked_at(rows.scores(y), targets)
         constant = (xp.ones_like(slopes[0]),) if self.carry.count else ()
         return self._place(y[:, None, self._carried], values), xp.stack(slopes + constant, axis=2)
 
@@ -90,7 +117,7 @@ class Ridge(FiniteSum):
 
     def combine(self, slopes: Array, batch: RidgeBatch | None) -> Array:
         rows = batch.rows if batch else self.rows
-        totals = [rows.total(slopes[:, :, k]) for k in range(self.link.outputs)]
+        totals = [rows.total(slopes[:, :, k]) for k in range(self.links)]
         return self._pack(totals, slopes.shape[1], slopes[:, :, -1:].mean(axis=1))
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
@@ -102,7 +129,7 @@ class Ridge(FiniteSum):
 
     def pushforward(self, jacobian: Array, tangent: Array) -> Array:
         products = (self._gradients(jacobian) * tangent[:, None, :]).sum(axis=2)
-        columns = tuple(products[:, k] for k in range(self.link.outputs))
+        columns = tuple(products[:, k] for k in range(self.links))
         return self._place(jacobian[:, -1:] * tangent[:, self._carried], columns)
 
     def squared_norm(self, jacobian: Array) -> Array:
@@ -118,8 +145,12 @@ class Ridge(FiniteSum):
 
     def constant_block(self, runs: int) -> Array | None:
         xp = namespace(self.targets)
-        nothing = [xp.zeros((runs, self.inputs))] * self.link.outputs
+        nothing = [xp.zeros((runs, self.inputs))] * self.links
         return self._pack(nothing, 1, xp.ones((runs, 1))) if self.carry.count else None
+
+    def _linked_at(self, scores: Array, targets: Array) -> tuple[Columns, ...]:
+        parts = self.link(scores, targets)
+        return tuple(tuple(spread(entry, scores) for entry in several(part)) for part in parts)
 
     def _blocks(self, runs: int) -> list[RidgeBatch]:
         return [RidgeBatch(rows, self.targets[part]) for part, rows in self.rows.blocks(runs)]
@@ -136,8 +167,8 @@ class Ridge(FiniteSum):
         return parts[0] if len(parts) == 1 else namespace(constant).concatenate(parts, axis=1)
 
     def _gradients(self, jacobian: Array) -> Array:
-        width = self.link.outputs * self.inputs
-        return jacobian[:, :width].reshape(-1, self.link.outputs, self.inputs)
+        width = self.links * self.inputs
+        return jacobian[:, :width].reshape(-1, self.links, self.inputs)
 
 
 def _plus(total: Array | None, more: Array) -> Array:

@@ -91,14 +91,14 @@ class Rows:
 
     def scores(self, y: Array) -> Array:
         if self._repays_kernel(y):
-            from nestopt.kernels import products
+            from nestopt.native import products
 
             return products.scores(self.padded, y)
         return (self.matrix @ y.T).T if self.sparse else y @ self.matrix.T
 
     def total(self, weights: Array) -> Array:
         if self._repays_kernel(weights):
-            from nestopt.kernels import products
+            from nestopt.native import products
 
             return products.total(self.padded, weights, self.width)
         return (self.matrix.T @ weights.T).T if self.sparse else weights @ self.matrix

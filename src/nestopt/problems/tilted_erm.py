@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from nestopt.core.arrays import Array
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks
+from nestopt.problems.formula import Formula
 from nestopt.problems.formulas import LARGEST_EXPONENT, ScaledLog, TiltedMean
-from nestopt.problems.links import TiltedLoss
-from nestopt.problems.ridge import Ridge
+from nestopt.problems.links import Pair, Tilted, logistic
+from nestopt.problems.ridge import Ridge, over_rows
 from nestopt.problems.rows import Rows
 
 # A class's tracked mean of e^(τ loss) that is not positive counts as this tilted loss, or minus it.
@@ -44,20 +46,25 @@ def tilted_erm(
             raise NestoptError(f"problem.{name} is {tilt}. Give a number in ±100, other than 0.")
     share = float((labels > 0).mean())
     groups, rows = [np.flatnonzero(labels < 0), np.flatnonzero(labels > 0)], Rows(features)
+    log = ScaledLog(sample_tilt)
+
+    def class_risks(negative: Array, positive: Array) -> Pair:
+        (first, first_slope), (second, second_slope) = log(negative), log(positive)
+        return (first, second), ((first_slope, 0.0), (0.0, second_slope))
+
+    # A floor stands in only for a mean ≤ 0: a true one may be far below it, and keeps its slope.
     levels = [
-        _class_means(rows.matrix, labels, groups, TiltedLoss(sample_tilt), sampling),
-        ScaledLog(2, sample_tilt, np.exp(-abs(sample_tilt) * LOSS_AT_FLOOR)),
-        TiltedMean(group_tilt, share),
-        ScaledLog(1, group_tilt, np.exp(-LARGEST_EXPONENT)),
+        _class_means(rows.matrix, labels, groups, Tilted(sample_tilt), sampling),
+        Formula(class_risks, np.exp(-abs(sample_tilt) * LOSS_AT_FLOOR), edge=0.0),
+        Formula(TiltedMean(group_tilt, share)),
+        Formula(ScaledLog(group_tilt), np.exp(-LARGEST_EXPONENT), edge=0.0),
     ]
 
     def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        margins = labels * rows.scores(x)
-        losses = np.maximum(-margins, 0) + np.log1p(np.exp(-np.abs(margins)))
+        losses, slopes = logistic(rows.scores(x), labels)
         within = [_tilted_mean(losses[:, group], sample_tilt, 1 / len(group)) for group in groups]
         risks = np.stack([risk for risk, _ in within], axis=1)
         value, group_weights = _tilted_mean(risks, group_tilt, np.array([1 - share, share]))
-        slopes = labels * np.expm1(-losses)
         for g, (group, (_, weights)) in enumerate(zip(groups, within, strict=True)):
             slopes[:, group] *= group_weights[:, g, None] * weights
         return value, rows.total(slopes)
@@ -66,7 +73,7 @@ def tilted_erm(
 
 
 def _class_means(
-    features: Any, labels: np.ndarray, groups: list[np.ndarray], loss: TiltedLoss, sampling: str
+    features: Any, labels: np.ndarray, groups: list[np.ndarray], loss: Tilted, sampling: str
 ) -> Ridge:
     if sampling not in ("by_class", "uniform"):
         raise unknown("problem.sampling", sampling, ["by_class", "uniform"])
@@ -77,7 +84,13 @@ def _class_means(
     # These weights make each output the mean over its class, however often a row is listed.
     class_sizes = np.where(labels > 0, len(groups[1]), len(groups[0]))
     weights = len(order) / (np.bincount(order) * class_sizes)
-    level = Ridge(features[order], loss, (labels * weights)[order])
+
+    def in_its_class(score: Array, weighted_label: Array) -> Pair:
+        value, slope = loss(score, np.sign(weighted_label))
+        negative, positive = np.maximum(-weighted_label, 0.0), np.maximum(weighted_label, 0.0)
+        return (negative * value, positive * value), (negative * slope, positive * slope)
+
+    level = over_rows(features[order], in_its_class, (labels * weights)[order])
     level.strata = 2 if sampling == "by_class" else 1
     level.repeats = len(order) - len(labels)
     return level

@@ -60,12 +60,12 @@ def classification(
     l1: float | None = None,
     missing: str | None = None,
 ) -> Problem:
-    """Minimise the nonconvex loss of a linear classifier with no intercept, plus l1 ‖x‖₁.
+    """Minimise the loss of a linear classifier with no intercept, plus l1 ‖x‖₁.
 
     Args:
         features: Rows by features: an array, a frame, or a sparse matrix, which stays sparse.
         labels: Any two values. The larger, or the later in the alphabet, is the positive class.
-        loss: `nn` or `logistic_difference`.
+        loss: `nn`, `logistic_difference` or `logistic`.
         l1: Default 1 / rows.
         missing: `drop_rows`, `drop_columns` or `zero`. By default, gaps are an error.
     """
@@ -95,6 +95,22 @@ def tilted_erm(
     build = catalog.load("problem", "tilted_erm")
     options = {"sample_tilt": sample_tilt, "group_tilt": group_tilt, "sampling": sampling}
     return build(data.features, data.labels, **options)
+
+
+def kl_dro(
+    features: Any,
+    labels: Any,
+    *,
+    penalty: float = 1.0,
+    l1: float | None = None,
+    missing: str | None = None,
+) -> Problem:
+    """Minimise the logistic loss under the worst weighting of the rows, less penalty · KL.
+
+    The other arguments are those of `classification`.
+    """
+    data = _with_warnings(labelled_from(features, labels, missing=missing), depth=1)
+    return catalog.load("problem", "kl_dro")(data.features, data.labels, penalty=penalty, l1=l1)
 
 
 def policy_evaluation(

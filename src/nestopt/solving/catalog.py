@@ -52,6 +52,7 @@ PROBLEMS = {
     "classification": "classification:classification",
     "policy_evaluation": "policy_evaluation:policy_evaluation",
     "tilted_erm": "tilted_erm:tilted_erm",
+    "kl_dro": "kl_dro:kl_dro",
     "maml": "maml.problem:maml",
 }
 

@@ -9,18 +9,17 @@ from typing import Any
 import numpy as np
 
 from nestopt.core.arrays import load_backend
-from nestopt.core.budget import Budget, Cost
-from nestopt.core.driver import Engine, array_engine, drive
+from nestopt.core.budget import Budget
+from nestopt.core.driver import drive
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result
+from nestopt.core.resume import Keeper
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 from nestopt.solving.chunks import in_chunks
-
-# Below this many samples over all runs, loading the kernels takes longer than they save.
-WORTH_COMPILING = 20_000
+from nestopt.solving.engines import array_seconds, engine_for
 
 
 def solve(
@@ -37,6 +36,9 @@ def solve(
     engine: str = "auto",
     progress: Callable[[float], None] | None = None,
     pauses: bool = False,
+    until: float = 1.0,
+    keepers: Callable[[], Keeper] | None = None,
+    solves: int = 1,
 ) -> Result:
     """Run a method on a problem, several times at once.
 
@@ -54,6 +56,9 @@ def solve(
         progress: Called with the share of the work done.
         pauses: Add records at both ends of a sweep, during which the iterate stands still. A line
             through the records then shows no progress that was not made.
+        until: Stop at this share of the budget, with the schedules of the whole.
+        keepers: Gives each chunk of runs a place for its checkpoints.
+        solves: How many such solves `auto` may count on, to repay loading an engine.
     """
     xp = load_backend(backend)
     method.require(problem)
@@ -61,15 +66,16 @@ def solve(
     if output not in ("last", "random"):
         raise unknown("output", output, ["last", "random"])
     per_run = _rates_per_run(method, len(seeds))
+    seconds = until * array_seconds(problem, method, limit, len(seeds))
     run_chunk = partial(
         drive,
         limit=limit,
         tolerance=budget.tolerance,
-        marks=_marks(records),
+        marks=until * _marks(records),
         metrics=metrics or problem.metrics,
         random_output=output == "random",
         pauses=pauses,
-        engine=_engine(engine, backend, problem, limit, len(seeds)),
+        engine=engine_for(engine, backend, problem, solves * seconds),
         xp=xp,
     )
 
@@ -79,9 +85,17 @@ def solve(
 
     def run(problem: Problem, chunk: np.ndarray) -> Result:
         options = replace(method, **{name: rates[chunk] for name, rates in per_run.items()})
+        keeper = keepers and keepers()
+        if keeper and keeper.result:
+            return keeper.result
+        own = [seeds[run] for run in chunk]
         with np.errstate(all="ignore"):  # overflow is reported as divergence
-            chunk_seeds = [seeds[run] for run in chunk]
-            return run_chunk(problem, options, chunk_seeds, progress=partial(report, chunk))
+            result = run_chunk(
+                problem, options, own, progress=partial(report, chunk), keeper=keeper
+            )
+        if keeper:
+            keeper.result = result
+        return result
 
     return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)
 
@@ -114,16 +128,3 @@ def _marks(records: int | Sequence[float]) -> np.ndarray:
     if shares.ndim != 1 or not ((shares > 0) & (shares <= 1)).all():
         raise NestoptError(f"records is {records}. Give a count, or shares in (0, 1].")
     return np.union1d(shares, [1.0])
-
-
-def _engine(name: str, backend: str, problem: Problem, limit: Cost, runs: int) -> Engine:
-    if name not in ("auto", "array", "compiled"):
-        raise unknown("engine", name, ["auto", "array", "compiled"])
-    if name == "compiled" and backend != "numpy":
-        raise NestoptError("engine=compiled runs on the CPU only. Use engine=auto with CuPy.")
-    tiny = min(limit) * runs < WORTH_COMPILING
-    if name == "array" or backend != "numpy" or (name == "auto" and tiny):
-        return array_engine
-    from nestopt.kernels.engine import compiled_engine
-
-    return compiled_engine(problem)

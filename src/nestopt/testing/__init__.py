@@ -3,6 +3,7 @@
 Each check raises AssertionError, with a message that says what is wrong and where.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -17,10 +18,11 @@ from nestopt.core.budget import Budget
 from nestopt.core.level import Batch, Deterministic, FiniteSum, Level, Resampled, Stream
 from nestopt.core.method import Method, State, Steps
 from nestopt.core.optimum import optimum
-from nestopt.core.oracle import Oracle
+from nestopt.core.oracle import Oracle, StandIn
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
 from nestopt.problems.classification import classification
+from nestopt.problems.kl_dro import kl_dro
 from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
 from nestopt.problems.policy_evaluation import policy_evaluation
@@ -61,6 +63,7 @@ def examples() -> dict[str, Problem]:
         "policy_evaluation": policy_evaluation(
             transitions, rng.random((12, 12)), rng.normal(size=(12, 3)) / 3, discount=0.5
         ),
+        "kl_dro": kl_dro(features, labels, l1=0.005),
         "tilted_erm": tilted_erm(features, labels),
         "tilted_erm_sparse": tilted_erm(sparse, labels, sampling="uniform"),
     }
@@ -151,10 +154,10 @@ def _check_engines(problem: Problem, method: Method, where: str) -> float:
     expected, on_arrays, take = _short_run(problem, method), [], Steps.take
 
     def watched(steps: Steps, oracle: Oracle, state: State, k: Any) -> None:
-        on_arrays.append(oracle.runs if isinstance(state.x, np.ndarray) else 0)
+        on_arrays.append(0 if isinstance(oracle, StandIn) else oracle.runs)
         take(steps, oracle, state, k)
 
-    with patch.object(Steps, "take", watched):
+    with patch.object(Steps, "take", watched), warnings.catch_warnings(action="ignore"):
         result = _short_run(problem, method, engine="compiled")
     _same(result, expected, f"{where}: engine=compiled and engine=array")
     return 1 - sum(on_arrays) / (len(SEEDS) * int(result.steps.max()))
@@ -261,7 +264,7 @@ def _gap_left(problem: Problem, method: Method, backend: str, steps: int) -> flo
         runs=2 * len(pilots),
         records=1,
         backend=backend,
-        engine="compiled" if backend == "numpy" else "array",
+        solves=1000,  # so that what can be compiled is
     )
     best = optimum(problem).objective
     gaps = np.abs(result.objective - best) / (problem.objective(problem.first_iterate()) - best)

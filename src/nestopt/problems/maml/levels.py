@@ -1,82 +1,122 @@
-"""The levels of MAML on a pool of tasks. Between levels, each task has its own weights."""
+"""The levels of MAML on a pool of tasks."""
 
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from nestopt.autodiff import Derivatives, MatrixFree
+from nestopt.autodiff.implicit import Implicit, Term
+from nestopt.autodiff.levels import MatrixFree
+from nestopt.autodiff.runtime import jax, jnp
 from nestopt.core.arrays import Array, Rate
-from nestopt.core.implicit import Implicit, Term
-from nestopt.core.level import Batch, FiniteSum
+from nestopt.core.level import FiniteSum
 from nestopt.errors import NestoptError
+from nestopt.problems.maml.programs import Programs
+
+
+class Images(NamedTuple):
+    """One set of each task in a pool. A batch is a list of these."""
+
+    images: Array  # (runs, pool, images, side, side)
+    step: int = 0  # in which it was drawn
 
 
 class PoolLevel(MatrixFree, FiniteSum):
-    """A mean over a pool's sets. A batch is a list of sets, each (runs, pool, images, side, side).
+    """A mean over a pool's sets. Its input holds each task's weights, or one copy for all."""
 
-    The first level takes the shared weights, and hands each of `copies` tasks a copy.
-    """
-
-    def __init__(self, f: Derivatives, inputs: int, outputs: int, size: int, copies: int = 1):
-        self.f, self.inputs, self.outputs, self.size, self.copies = f, inputs, outputs, size, copies
-
-    def value(self, y: Array, batch: Batch) -> Array:
-        first, *others = (self.f.value(self._spread(y), images) for images in batch)
-        return sum(others, first) / len(batch) if others else first
-
-    def jacobian(self, y: Array, batch: Batch) -> Array:
-        terms = [self._term(y, images) for images in batch]
-        if self.outputs == 1:
-            return sum(term.formed() for term in terms) / len(terms)
-        return Implicit(dict.fromkeys(terms, 1 / len(terms)), (len(y), self.outputs * self.inputs))
-
-    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
-        return jacobian * cotangent if self.outputs == 1 else super().pullback(jacobian, cotangent)
+    def __init__(self, programs: Programs, inputs: int, outputs: int, size: int, pool: int) -> None:
+        self.programs, self.inputs, self.outputs, self.size = programs, inputs, outputs, size
+        self._pool = pool
 
     def _spread(self, y: Array) -> Array:
-        return np.tile(y, self.copies) if self.copies > 1 else y
+        y = y if isinstance(y, jax.Array) else jnp.asarray(y, self.programs.precision)
+        return _copies(y, self._pool) if y.shape[1] == self.programs.weights else y
 
-    def _term(self, y: Array, images: Array) -> Term:
-        term = self.f.term(self._spread(y), images)
-        if self.copies == 1:
-            return term
+    def _gathered(self, y: Array, size: int, weight: float = 1.0) -> Array:
+        return y if y.shape[1] == size else _total(y, self._pool, weight)
 
-        def gathered(rows: Array) -> Array:
-            return (
-                rows.reshape(len(y), -1, self.copies, self.inputs).sum(axis=2).reshape(len(y), -1)
-            )
 
-        return Term(
-            lambda cotangent: gathered(term.pullback(cotangent)),
-            lambda tangent: term.pushforward(self._spread(tangent)),
-            lambda: gathered(term.formed()),
-        )
+class InnerStep(PoolLevel):
+    """w -> w - α ∇S(w) for each task, and then their mean if the output has room for one only."""
+
+    def value(self, y: Array, batch: list[Images]) -> Array:
+        y = self._spread(y)
+        adapted = _mean([self.programs.adapted(y, each.images) for each in batch])
+        return self._gathered(adapted, self.outputs, 1 / self._pool)
+
+    def jacobian(self, y: Array, batch: list[Images]) -> Array:
+        y = self._spread(y)
+        terms = [Term(self, y, each.images, each.step) for each in batch]
+        return Implicit(dict.fromkeys(terms, 1 / len(terms)), (len(y), self.outputs * self.inputs))
+
+    def pulled(self, y: Array, images: Array, cotangent: Array) -> Array:
+        pulled = self.programs.pulled(y, images, self._spread(cotangent))
+        averages = self.outputs == self.programs.weights
+        return self._gathered(pulled, self.inputs, 1 / self._pool if averages else 1.0)
+
+    def pushed(self, y: Array, images: Array, tangent: Array) -> Array:
+        pushed = self.programs.pushed(y, images, self._spread(tangent))
+        return self._gathered(pushed, self.outputs, 1 / self._pool)
+
+    def formed(self, y: Array, images: Array) -> Array:
+        units = np.eye(self.outputs)[:, None].repeat(len(y), axis=1)
+        return np.hstack([self.pulled(y, images, unit) for unit in units])
+
+
+class QueryLoss(PoolLevel):
+    """The mean of the tasks' losses."""
+
+    def value(self, y: Array, batch: list[Images]) -> Array:
+        return _mean([self.programs.loss(self._spread(y), each.images)[0] for each in batch])
+
+    def jacobian(self, y: Array, batch: list[Images]) -> Array:
+        slopes = _mean([self.programs.loss(self._spread(y), each.images)[1] for each in batch])
+        return self._gathered(slopes, self.inputs)
+
+    def pullback(self, jacobian: Array, cotangent: Array) -> Array:
+        return jacobian * cotangent
+
+
+@partial(jax.jit, static_argnums=1)
+def _copies(y: Array, pool: int) -> Array:
+    return jnp.tile(y, pool)
+
+
+@partial(jax.jit, static_argnums=(1, 2))
+def _total(y: Array, pool: int, weight: float) -> Array:
+    return weight * y.reshape(len(y), pool, -1).sum(axis=1)
+
+
+def _mean(parts: list[Array]) -> Array:
+    return sum(parts[1:], parts[0]) / len(parts) if len(parts) > 1 else parts[0]
 
 
 @dataclass
 class PoolTable:
-    """SAGA's table for a `PoolLevel`, as a log of the evaluations that were entered.
+    """One run's SAGA table for a `PoolLevel`, as a log of the evaluations that were entered.
 
-    The first evaluation fills every entry. `holders[run, j]` is the place in the log of entry j.
+    The first evaluation fills every entry. `holders[j]` is the key in the log of entry j.
     """
 
-    holders: np.ndarray
-    log: list[tuple[Array, Array]] = field(default_factory=list)
+    holders: list[int]
+    log: dict[int, tuple[Array, Array]] = field(default_factory=dict)
 
     def exchange(
-        self, level: FiniteSum, y: Array, indices: Array, batch: Batch, trust: Rate
+        self, level: FiniteSum, y: Array, indices: Array, batch: list[Images], trust: Rate
     ) -> tuple[Array, Array]:
         """As `Table.exchange`."""
         if len(batch) > 1:
             raise NestoptError("A table on MAML takes one set at a time. Give method.batch=1.")
         value, jacobian = fresh = level.evaluate(y, batch, True, True)
-        drawn = np.take_along_axis(self.holders, indices, axis=1)
-        for place, (old_value, old_jacobian) in enumerate(self.log):
+        entry = indices.item()
+        for key, (old_value, old_jacobian) in self.log.items():
             # How much of this evaluation is in (the drawn entry - the table's mean).
-            share = trust * ((drawn == place) - (self.holders == place).mean(axis=1, keepdims=True))
-            if share.any():
-                value = value - share * old_value
-                jacobian = jacobian - share * old_jacobian
-        np.put_along_axis(self.holders, indices, len(self.log), axis=1)
-        self.log.append(fresh)
+            if share := (self.holders[entry] == key) - self.holders.count(key) / len(self.holders):
+                value = value - trust * share * old_value
+                jacobian = jacobian - trust * share * old_jacobian
+        self.holders[entry] = newest = max(self.log, default=-1) + 1
+        self.log = {key: it for key, it in self.log.items() if key in self.holders} | {
+            newest: fresh
+        }
         return value, jacobian

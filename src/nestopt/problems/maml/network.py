@@ -2,24 +2,23 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
-from nestopt.autodiff import Derivatives, jax, jnp
+from nestopt.autodiff.runtime import jax, jnp
 from nestopt.core.arrays import Array
 
 VARIANCE_FLOOR = 1e-3  # of batch normalisation
-HEAD_SPREAD = {"conv": 1.0, "dense": 0.1}  # the last layer's standard deviation at the start
+HEAD_SPREAD = 0.1  # the last layer's standard deviation at the start; on a spatial mean it is 1
 
 
 @dataclass(frozen=True)
 class Network:
     """Blocks of a linear map, batch normalisation with a shift, and ReLU; then a linear head.
 
-    The map is dense, or a 3 × 3 convolution with stride 2, in which case the head reads the
-    spatial mean. Normalisation always uses the statistics of the images at hand.
+    The map is dense, or a 3 × 3 convolution with stride 2, in which case the `head` reads the
+    spatial `mean` or all places, `flat`. Normalisation always uses the statistics of the
+    images at hand.
     """
 
     kind: str
@@ -27,20 +26,36 @@ class Network:
     width: int
     side: int
     ways: int
+    head: str = "mean"
+
+    @property
+    def pools(self) -> bool:
+        return self.kind == "conv" and self.head == "mean"
 
     @property
     def shapes(self) -> list[tuple[int, ...]]:
         """A matrix and a shift for each block, then the head's matrix and bias."""
         first, later = (9, 9 * self.width) if self.kind == "conv" else (self.side**2, self.width)
         matrices = [(first, self.width), *[(later, self.width)] * (self.depth - 1)]
-        matrices.append((self.width, self.ways))
+        side = -(-self.side // 2**self.depth) if self.kind == "conv" and not self.pools else 1
+        matrices.append((self.width * side**2, self.ways))
         return [shape for matrix in matrices for shape in (matrix, matrix[1:])]
+
+    @property
+    def size(self) -> int:
+        return len(self.adapted)
+
+    @property
+    def adapted(self) -> np.ndarray:
+        """Which weights an inner step changes: all but the shifts."""
+        changed = [len(shape) == 2 for shape in self.shapes[:-1]] + [True]
+        return np.repeat(changed, [math.prod(shape) for shape in self.shapes])
 
     def start(self, generator: np.random.Generator) -> np.ndarray:
         """Xavier's normal matrices in the blocks, and no shifts."""
         fan_out = self.width * (9 if self.kind == "conv" else 1)
         spreads = [(len(shape) - 1) * (2 / (shape[0] + fan_out)) ** 0.5 for shape in self.shapes]
-        spreads[-2] = HEAD_SPREAD[self.kind]
+        spreads[-2] = 1.0 if self.pools else HEAD_SPREAD
         scale = np.repeat(spreads, [math.prod(shape) for shape in self.shapes])
         return scale * generator.normal(size=len(scale))
 
@@ -58,51 +73,24 @@ class Network:
             z = z - z.mean(axis=0)
             z = z * jax.lax.rsqrt((z * z).mean(axis=0) + VARIANCE_FLOOR) + shift
             hidden = jax.nn.relu(z).reshape(*inputs.shape[:3], -1)
-        return hidden.mean(axis=(1, 2)) @ layers[-2] + layers[-1]
+        features = hidden.mean(axis=(1, 2)) if self.pools else hidden.reshape(len(images), -1)
+        return features @ layers[-2] + layers[-1]
 
     def labels(self, images: int) -> np.ndarray:
         return np.repeat(np.arange(self.ways), images // self.ways)
 
-    def loss(self, logits: Array) -> Array:
-        """Cross-entropy on MAML's scale: summed over the classes, averaged over the shots."""
-        own = np.eye(self.ways, dtype=logits.dtype)[self.labels(len(logits))]
-        return -(own * jax.nn.log_softmax(logits)).sum() * (self.ways / len(logits))
+    def scores(self, layers: list[Array], images: Array) -> Array:
+        """The loss and the accuracy on a set, whose images are ordered by class.
 
-    def adapted(self, weights: Array, images: Array, step: float) -> Array:
-        """One gradient step on everything but the shifts."""
-        layers = self.unpack(weights)
-        slopes = jax.grad(lambda each: self.loss(self.logits(each, images)))(layers)
-        for i in [*range(0, len(layers), 2), -1]:
-            layers[i] = layers[i] - step * slopes[i]
-        return jnp.concatenate([layer.ravel() for layer in layers])
+        The cross-entropy is on MAML's scale: summed over the classes, averaged over the shots.
+        """
+        logits, labels = self.logits(layers, images), self.labels(len(images))
+        own = np.eye(self.ways, dtype=logits.dtype)[labels]
+        loss = -(own * jax.nn.log_softmax(logits)).sum() * (self.ways / len(logits))
+        return jnp.stack([loss, (logits.argmax(axis=1) == labels).mean(dtype=loss.dtype)])
 
-
-class PoolFunctions(NamedTuple):
-    """Functions of one copy of the weights for each task, and of one set of images for each."""
-
-    adapted: Derivatives
-    loss: Derivatives  # the mean over the tasks
-    scores: Derivatives  # the mean loss and accuracy
-
-
-@cache  # so that all the runs of a job share one compilation
-def pool_functions(network: Network, inner_step: float, dtype: str) -> PoolFunctions:
-    def adapted(weights: Array, images: Array) -> Array:
-        return network.adapted(weights, images.astype(dtype), inner_step)
-
-    def scores(weights: Array, images: Array) -> Array:
-        logits = network.logits(network.unpack(weights), images.astype(dtype))
-        correct = logits.argmax(axis=1) == network.labels(len(logits))
-        return jnp.stack([network.loss(logits), correct.mean(dtype=dtype)])
-
-    def mean_scores(y: Array, images: Array) -> Array:
-        return jax.vmap(scores)(y.reshape(len(images), -1), images).mean(axis=0)
-
-    return PoolFunctions(
-        Derivatives(lambda y, images: jax.vmap(adapted)(y.reshape(len(images), -1), images), dtype),
-        Derivatives(lambda y, images: mean_scores(y, images)[0], dtype),
-        Derivatives(mean_scores, dtype),
-    )
+    def loss(self, layers: list[Array], images: Array) -> Array:
+        return self.scores(layers, images)[0]
 
 
 def _patches(hidden: Array) -> Array:

@@ -1,107 +1,112 @@
 """Runs a method on one pool of tasks after another."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nestopt.core.arrays import Array
+from nestopt.autodiff.implicit import Implicit
+from nestopt.autodiff.runtime import jnp
+from nestopt.core.arrays import Array, Rate
 from nestopt.core.budget import Cost
 from nestopt.core.level import indices_from
-from nestopt.core.method import Estimator, Method, Recipe, State, Steps, Update
-from nestopt.core.oracle import Oracle, Sample
-from nestopt.core.problem import Problem
+from nestopt.core.method import Estimator, Method, Renewable, State, Steps
+from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.sampling import generators
 from nestopt.errors import NestoptError
-from nestopt.methods.averages import Linearised
-from nestopt.methods.estimators import LevelByLevel, OverallStorm, Remembered
-from nestopt.problems.maml.levels import PoolTable
-from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks
+from nestopt.problems.maml.levels import Images, PoolTable
+from nestopt.problems.maml.tasks import QUERY, SUPPORT
+
+if TYPE_CHECKING:
+    from nestopt.problems.maml.problem import Maml
 
 
 class PoolOracle(Oracle):
-    """Every `pool_steps` steps each run gets new tasks, and forgets what it knew of the old ones.
+    """Every `pool_steps` steps the run turns to other tasks. A sample is one set of one task."""
 
-    Within a step, all inner levels share their support sets. A sample is one set of one task.
-    """
+    problem: "Maml"
 
-    def __init__(
-        self,
-        tasks: Tasks,
-        pool_steps: int,
-        problem: Problem,
-        seeds: Sequence[int],
-        limit: Cost,
-        xp: ModuleType,
-    ) -> None:
+    def __init__(self, problem: "Maml", seeds: Sequence[int], limit: Cost, xp: ModuleType) -> None:
+        if len(seeds) > 1:  # each number of runs would be compiled anew, and gain nothing
+            raise OneRunAtATime
         super().__init__(problem, seeds, limit, xp)
-        self.tasks, self.pool_steps = tasks, pool_steps
-        self._task_generators = generators(seeds, 3)
+        self.xp, self.precision = jnp, problem.programs.precision
+        self._task_generator = generators(seeds, 3)[0]
         self._drawn: dict[tuple[int, int], Sample] = {}
-        self._pools: list[np.ndarray] = []
+        self._pool: np.ndarray | None = None
         self._first: Estimator | None = None
+        self._visit = 0  # the steps taken on the current trackers
+        self._kept: dict[int, tuple[np.ndarray, int, dict[str, Any]]] = {}  # of the fixed pools
 
     def follow(self, method: Method, state: State) -> Iterator[Steps]:
         self._batch = getattr(method, "batch", None) or 1
-        for steps in method.plan(self, state):
-            self._first = self._first or steps.recipe(steps.first)[0]
-            yield replace(steps, recipe=partial(self._recipe, steps.recipe))
+        return super().follow(method, state)
 
     def horizon(self, samples_per_step: int, calls_per_step: int) -> int:
-        return super().horizon(2 * self._batch * self.tasks.pool, calls_per_step)
+        sets = 2 if self.problem.form.support == "shared" else len(self.levels)
+        return super().horizon(sets * self._batch * self.problem.tasks.pool, calls_per_step)
 
     def draw(self, i: int, size: int) -> Sample:
-        if not self._pools:  # a draw before the first step
+        if self._pool is None:  # a draw before the first step
             raise _unsuited()
-        half, size = QUERY if i == self.last else SUPPORT, min(size, self.tasks.sets)
-        if (half, size) not in self._drawn:
-            if size == self.tasks.sets:
-                indices = np.tile(np.arange(size), (self.runs, 1))
+        tasks, half = self.problem.tasks, QUERY if i == self.last else SUPPORT
+        size = min(size, tasks.sets)
+        key = half if self.problem.form.support == "shared" else i, size
+        if key not in self._drawn:
+            if size == tasks.sets:
+                indices = np.arange(size)[None]
             else:
-                indices = indices_from(self.uniforms.take(size), self.tasks.sets)
-            batch = [
-                np.stack(
-                    [self.tasks.set(pool, half, column[r]) for r, pool in enumerate(self._pools)]
-                )
-                for column in indices.T
-            ]
-            self._drawn[half, size] = Sample(size, batch, indices)
-            self.samples += size * self.tasks.pool
-        return self._drawn[half, size]
+                indices = indices_from(self.uniforms.take(size), tasks.sets)
+            sets = (tasks.set(self._pool, half, j)[None] for j in indices[0])
+            batch = [Images(jnp.asarray(images), self._visit) for images in sets]
+            self._drawn[key] = Sample(size, batch, indices)
+            self.samples += size * tasks.pool
+        return self._drawn[key]
 
     def table(self, i: int, at: Array, *, fill: bool) -> Any:
         if fill:
             raise _unsuited()
-        return self._empty_table()
+        return PoolTable([0] * self.problem.tasks.sets)
 
-    def _empty_table(self) -> PoolTable:
-        return PoolTable(np.zeros((self.runs, self.tasks.sets), dtype=int))
-
-    def _recipe(self, recipe: Recipe, k: Any) -> tuple[Estimator, Update]:
-        estimator, update = recipe(k)
-        if not isinstance(estimator, LevelByLevel | Remembered | OverallStorm | Linearised):
+    def estimate(self, estimator: Any, state: State) -> Array:
+        self._first = first = self._first or estimator
+        if not isinstance(estimator, Renewable):
             raise _unsuited()
-        return partial(self._estimate, estimator), update
-
-    def _estimate(self, estimator: Estimator, oracle: Oracle, state: State) -> Array:
         self._drawn.clear()
-        if self.steps % self.pool_steps:
-            return estimator(self, state)
-        self._pools = [self.tasks.draw(generator) for generator in self._task_generators]
-        if hasattr(state, "tables"):
-            state.tables = [self._empty_table() for _ in self.levels]
-        if isinstance(estimator, OverallStorm | Linearised):
-            # Their average of the whole gradient belongs to no task, so it carries on. It needs
-            # the new tasks' points at the last iterate.
-            state.points = state.points[:1]
-            for i in range(self.last):
-                state.points.append(self.value(i, self.draw(i, estimator.batch), state.points[i]))
-            return estimator(self, state)
-        assert self._first is not None
-        return self._first(self, state)
+        self._visit += 1
+        if self.steps % self.problem.form.pool_steps == 0 and self._turn(estimator, state):
+            return estimator.renewed(self, state, first)
+        # Each remembered step of a Jacobian costs two Hessian-vector products in every later one.
+        oldest = self._visit - self.problem.form.pool_steps + 1
+        if oldest > 1 and hasattr(state, "jacobians"):
+            state.jacobians = [
+                each.since(oldest) if isinstance(each, Implicit) else each
+                for each in state.jacobians
+            ]
+        return super().estimate(estimator, state)
+
+    def _evaluate(
+        self, i: int, sample: Sample, at: Array, less: Array, weight: Rate, *wanted: bool
+    ) -> tuple[Array, Array]:
+        # A tracker that is turned off needs no pass at the old point.
+        return super()._evaluate(i, sample, at, less if np.any(weight) else None, weight, *wanted)
+
+    def _turn(self, estimator: Renewable, state: State) -> bool:
+        """Turn to the next pool, and say whether the trackers have to start anew."""
+        form, turn = self.problem.form, self.steps // self.problem.form.pool_steps
+        if form.trackers == "fixed" and self._pool is not None:
+            held = {name: it for name, it in vars(state).items() if name in estimator.trackers}
+            self._kept[(turn - 1) % form.pools] = self._pool, self._visit, held
+            if kept := self._kept.get(turn % form.pools):
+                self._pool, self._visit, held = kept
+                vars(state).update(held)
+                return False
+        self._pool = self.problem.tasks.draw(self._task_generator)
+        if form.trackers == "shared" and turn:
+            return False
+        self._visit = 1
+        return True
 
 
 def _unsuited() -> NestoptError:

@@ -1,75 +1,87 @@
 """Multi-step MAML (Finn, Abbeel and Levine, 2017) as a composition. docs/maml.md derives it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import checks
-from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks, split
+from nestopt.problems.maml.tasks import QUERY, SUPPORT, Episode, Tasks, split
 
 if TYPE_CHECKING:
-    from nestopt.problems.maml.network import Network, PoolFunctions
+    from nestopt.problems.maml.network import Network
+    from nestopt.problems.maml.programs import Programs
 
 EXACT_POOLS = 4  # fixed pools of training tasks, whose mean stands in for F in `Problem.metrics`
+CHOICES = {
+    "network": ("conv", "dense"),
+    "precision": ("float32", "float64"),
+    "head": ("mean", "flat"),
+    "trackers": ("pool", "fixed", "shared"),
+    "support": ("shared", "independent"),
+}
+
+
+class Form(NamedTuple):
+    """How the mean over tasks becomes a composition. `maml` describes the fields."""
+
+    trackers: str
+    support: str
+    pool_steps: int
+    pools: int
 
 
 @dataclass(kw_only=True)
 class Maml(Problem):
     tasks: Tasks
     network: "Network"
-    functions: "PoolFunctions"
-    _fixed: list[np.ndarray] = field(default_factory=list, init=False)
+    programs: "Programs"
+    form: Form
+    _fixed: list[Episode] = field(default_factory=list, init=False)
 
-    def pools(self, characters: np.ndarray, count: int, seed: int) -> list[np.ndarray]:
-        tasks, generator = replace(self.tasks, characters=characters), np.random.default_rng(seed)
-        return [tasks.draw(generator) for _ in range(count)]
+    def seeded(self, seed: int) -> "Maml":
+        """The same problem from other first weights."""
+        return replace(self, start=self.network.start(np.random.default_rng(seed)))
 
-    def scores(self, x: np.ndarray, pools: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """The query loss and accuracy after adapting on one support set, for x (runs, d).
+    def episode(self, characters: np.ndarray, count: int, seed: int) -> Episode:
+        """At least `count` tasks to score on, each with all of its disjoint query sets."""
+        tasks, generator, support, queries = self.tasks, np.random.default_rng(seed), [], []
+        firsts = range(0, tasks.sets - tasks.shots + 1, tasks.shots)
+        for _ in range(0, count, tasks.pool):
+            pool = tasks.draw(generator, characters)
+            support.append(tasks.set(pool, SUPPORT, 0))
+            queries.append(np.stack([tasks.set(pool, QUERY, j) for j in firsts], axis=1))
+        return Episode(np.concatenate(support), np.concatenate(queries))
 
-        Each task is scored on all of its disjoint query sets.
-        """
-        scores, shots = [], self.tasks.shots
-        for pool in pools:
-            adapted = self._points(x, self._set(x, pool, SUPPORT, 0))[-1]
-            for j in range(0, self.tasks.sets - shots + 1, shots):
-                scores.append(self.functions.scores.value(adapted, self._set(x, pool, QUERY, j)))
-        loss, accuracy = np.mean(scores, axis=0, dtype=float).T
+    def scores(self, x: np.ndarray, episode: Episode) -> tuple[np.ndarray, np.ndarray]:
+        """The query loss and accuracy after each task has adapted alone, for x (runs, d)."""
+        each = [self.programs.scores(point, len(self.levels) - 1, episode) for point in x]
+        loss, accuracy = np.array(each, dtype=float).T
         return loss, accuracy
 
-    def meta_gradient(
-        self, x: np.ndarray, support: np.ndarray, query: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Plain MAML's loss and gradient, on sets of shape (runs, pool, images, side, side)."""
-        *points, adapted = self._points(x, support)
-        gradient = self.levels[-1].jacobian(adapted, [query])
-        for level, point in zip(self.levels[-2::-1], points[::-1], strict=True):
-            gradient = level.pullback(level.jacobian(point, [support]), gradient)
-        return self.levels[-1].value(adapted, [query])[:, 0], gradient
-
     def smooth(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        self._fixed = self._fixed or self.pools(self.tasks.characters, EXACT_POOLS, 0)
-        each = [
-            self.meta_gradient(x, self._set(x, pool, SUPPORT, 0), self._set(x, pool, QUERY, 0))
-            for pool in self._fixed
+        self._fixed = self._fixed or [
+            self.episode(self.tasks.characters, 1, n) for n in range(EXACT_POOLS)
         ]
-        value, gradient = (np.mean(part, axis=0, dtype=float) for part in zip(*each, strict=True))
-        return value, gradient
+        each = [[self._on(point[None], episode) for episode in self._fixed] for point in x]
+        means = np.mean(each, axis=1, dtype=float)
+        return means[:, 0], means[:, 1:]
 
-    def _points(self, x: np.ndarray, support: np.ndarray) -> list[np.ndarray]:
-        points = [x]
-        for level in self.levels[:-1]:
-            points.append(level.value(points[-1], [support]))
-        return points
+    def _on(self, x: np.ndarray, episode: Episode) -> np.ndarray:
+        """The loss on the first query set, followed by its gradient."""
+        from nestopt.problems.maml.levels import Images
 
-    def _set(self, x: np.ndarray, pool: np.ndarray, half: int, j: int) -> np.ndarray:
-        images = self.tasks.set(pool, half, j)
-        return np.broadcast_to(images, (len(x), *images.shape))
+        value, jacobians = x, []
+        for level in self.levels:
+            images = episode.queries[:, 0] if level is self.levels[-1] else episode.support
+            value, jacobian = level.evaluate(value, [Images(images[None])], True, True)
+            jacobians.append(jacobian)
+        gradient = jacobians.pop()
+        for level in self.levels[-2::-1]:
+            gradient = level.pullback(jacobians.pop(), gradient)
+        return np.append(value, gradient)
 
 
 def maml(
@@ -87,6 +99,10 @@ def maml(
     side: int = 14,
     precision: str = "float32",
     seed: int = 0,
+    head: str = "mean",
+    trackers: str = "pool",
+    pools: int = 16,
+    support: str = "shared",
 ) -> Maml:
     """MAML on the training characters, as `inner_steps` + 1 levels.
 
@@ -98,11 +114,17 @@ def maml(
         side: Images are shrunk to this many pixels a side.
         precision: Of the network's arithmetic: `float32` or `float64`.
         seed: Of the first weights.
+        head: The last layer of `conv` reads the spatial `mean`, or every place, `flat`.
+        trackers: With `pool`, each task has its own, until its pool ends. With `fixed`, so many
+            `pools` come round in turn, and keep theirs. With `shared`, one tracker for each level
+            follows the mean over a pool's tasks, through all pools.
+        support: Whether the inner levels of a step have one `shared` set, or `independent` ones.
     """
     # Imported here, so that the options can be listed and checked without JAX.
-    from nestopt.problems.maml.levels import PoolLevel
-    from nestopt.problems.maml.network import HEAD_SPREAD, Network, pool_functions
+    from nestopt.problems.maml.levels import InnerStep, QueryLoss
+    from nestopt.problems.maml.network import Network
     from nestopt.problems.maml.oracle import PoolOracle
+    from nestopt.problems.maml.programs import Programs
 
     images = np.asarray(images)
     if images.ndim != 4 or images.shape[2] != images.shape[3]:
@@ -110,23 +132,25 @@ def maml(
             f"The images have shape {images.shape}. Give characters by drawings of square images."
         )
     counts = {"shots": shots, "inner_steps": inner_steps, "pool": pool, "pool_steps": pool_steps}
-    for name, count in (counts | {"depth": depth, "width": width, "side": side}).items():
+    counts |= {"pools": pools, "depth": depth, "width": width, "side": side}
+    for name, count in counts.items():
         if count < 1:
             raise NestoptError(f"problem.{name} is {count}. Give a whole number, 1 or more.")
-    if network not in HEAD_SPREAD:
-        raise unknown("problem.network", network, HEAD_SPREAD)
-    if precision not in ("float32", "float64"):
-        raise unknown("problem.precision", precision, ["float32", "float64"])
+    for name, chosen in zip(CHOICES, (network, precision, head, trackers, support), strict=True):
+        if chosen not in CHOICES[name]:
+            raise unknown(f"problem.{name}", chosen, CHOICES[name])
 
     tasks = Tasks(images, split(len(images)).train, ways, shots, pool, side)
-    net = Network(network, depth, width, side, ways)
-    functions = pool_functions(net, checks.weight("inner_step", inner_step), precision)
-    start = net.start(np.random.default_rng(seed))
-    wide = pool * len(start)
+    net = Network(network, depth, width, side, ways, head)
+    programs = Programs(net, checks.weight("inner_step", inner_step), precision)
+    between = net.size * (1 if trackers == "shared" else pool)
     levels = [
-        PoolLevel(functions.adapted, len(start), wide, tasks.sets, copies=pool),
-        *[PoolLevel(functions.adapted, wide, wide, tasks.sets)] * (inner_steps - 1),
-        PoolLevel(functions.loss, wide, 1, tasks.sets),
+        InnerStep(programs, net.size, between, tasks.sets, pool),
+        *[InnerStep(programs, between, between, tasks.sets, pool)] * (inner_steps - 1),
+        QueryLoss(programs, between, 1, tasks.sets, pool),
     ]
-    oracle = partial(PoolOracle, tasks, pool_steps)
-    return Maml(levels, start=start, oracle=oracle, tasks=tasks, network=net, functions=functions)
+    form = Form(trackers, support, pool_steps, pools)
+    problem = Maml(
+        levels, oracle=PoolOracle, tasks=tasks, network=net, programs=programs, form=form
+    )
+    return problem.seeded(seed)

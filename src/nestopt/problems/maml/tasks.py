@@ -1,6 +1,7 @@
 """Few-shot tasks: the split of the characters, and pools of tasks drawn from one part of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,13 @@ class Split(NamedTuple):
     train: np.ndarray
     validation: np.ndarray
     test: np.ndarray
+
+
+class Episode(NamedTuple):
+    """Tasks to score on."""
+
+    support: np.ndarray  # (tasks, images, side, side)
+    queries: np.ndarray  # (tasks, sets, images, side, side)
 
 
 def split(characters: int) -> Split:
@@ -52,18 +60,22 @@ class Tasks:
     def sets(self) -> int:
         return self.images.shape[1] // 2
 
-    def draw(self, generator: np.random.Generator) -> np.ndarray:
+    @cached_property
+    def _shrunk(self) -> np.ndarray:
+        block = self.images.shape[2] // self.side
+        parts = (self.images[..., i::block, j::block] for i, j in np.ndindex(block, block))
+        return np.asarray(sum(parts, np.float32(0))) / np.float32(255 * block**2)
+
+    def draw(self, generator: np.random.Generator, among: np.ndarray | None = None) -> np.ndarray:
         """A pool, of shape (pool, ways, 2 halves, sets, side, side), with ink 1."""
-        drawn = []
+        drawn, among = [], self.characters if among is None else among
         for _ in range(self.pool):
-            for character in generator.choice(self.characters, self.ways, replace=False):
+            for character in generator.choice(among, self.ways, replace=False):
                 order = generator.permutation(self.images.shape[1])[: 2 * self.sets]
                 turns = int(generator.integers(4))
-                drawn.append(np.rot90(self.images[character, order], turns, (1, 2)))
-        ink, block = np.array(drawn, np.float32), self.images.shape[2] // self.side
-        shrunk = sum(ink[..., i::block, j::block] for i, j in np.ndindex(block, block))
+                drawn.append(np.rot90(self._shrunk[character, order], turns, (1, 2)))
         shape = (self.pool, self.ways, 2, self.sets, self.side, self.side)
-        return np.reshape(shrunk, shape) / np.float32(255 * block**2)
+        return np.array(drawn, np.float32).reshape(shape)
 
     def set(self, pool: np.ndarray, half: int, j: int) -> np.ndarray:
         """Set j of every task: (pool, ways · shots, side, side), ordered by class."""

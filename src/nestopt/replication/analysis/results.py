@@ -26,6 +26,7 @@ class Results:
     published: dict[str, Any] = field(default_factory=dict)
     shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
     retune: bool = True  # whether the best of all candidates was run too
+    preview: bool = False  # of what the study runs
 
     @classmethod
     def read(

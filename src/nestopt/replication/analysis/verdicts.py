@@ -79,6 +79,8 @@ def measured(
             needed = [check.experiment, *[check.to] * (check.kind == "matches")]
             if skipped := [name for name in needed if name not in experiments]:
                 return [], f"Experiment {skipped[0]} was skipped."
+            if any(experiments[name].preview for name in needed):
+                return [], "This run has only a preview of its experiment. The study tests it."
         effects = [effect for check in rule for effect in KINDS[check.kind](check, experiments)]
         grade = grades.worst(grade for _, grade in _grades(rule, experiments))
     except NestoptError as error:

@@ -13,6 +13,7 @@ Grid = Mapping[str, Sequence[Any]]
 
 TIE = 0.005  # of the best candidate's gain: any candidate this near to it ties with it
 MOST_GROWN = 16  # candidates added to one grid
+KEPT_ONE_IN = 3  # from one round of successive halving to the next
 
 
 class Outcome(NamedTuple):
@@ -55,18 +56,22 @@ class Search:
     final_runs: int
     tried: list[Candidate] = field(default_factory=list)
 
-    def winner(self, grid: Grid, grow: Collection[str]) -> tuple[Options, list[str]]:
+    def winner(
+        self, grid: Grid, grow: Collection[str], earlier: Sequence["Search"] = ()
+    ) -> tuple[Options, list[str]]:
         """The best options, and those of them that still lie on an edge.
 
         The options in `grow` may leave the grid, until the winner has a neighbour on both sides.
+        After `earlier` rounds of successive halving, only the last one's leaders are tried.
         """
-        pool = self._entered(candidates(grid))
+        pool = self._entered(earlier[-1]._leaders() if earlier else candidates(grid))
+        dropped = [each.options for search in earlier for each in search.tried]
         most = len(pool) + MOST_GROWN
         while True:
             finalists = self._finalists(pool)
             pending = [each for each in finalists if each.runs < self.final_runs]
             best = self._best(pool, self.first_runs) if pending else self._best(finalists)
-            known = [each.options for each in pool]
+            known = dropped + [each.options for each in pool]
             open_sides = {
                 name: [side for side in _neighbours(grid, best.options, name) if side not in known]
                 for name in grid
@@ -87,6 +92,13 @@ class Search:
     def runner_up(self, options: Options) -> Options | None:
         others = [each for each in self.tried if each.options != options]
         return self._best(others, self.first_runs).options if others else None
+
+    def _leaders(self) -> list[Options]:
+        left, leaders = list(self.tried), list[Options]()
+        while left and len(leaders) < max(2, len(self.tried) // KEPT_ONE_IN):
+            leaders.append(self._best(left).options)
+            left = [each for each in left if each.options != leaders[-1]]
+        return leaders
 
     def _entered(self, choices: list[Options]) -> list[Candidate]:
         new = [c for c in choices if all(each.options != c for each in self.tried)]

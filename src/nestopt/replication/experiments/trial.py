@@ -1,6 +1,7 @@
 """Runs a method, with several choices of its options, in one panel."""
 
 import inspect
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -17,6 +18,7 @@ from nestopt.core.driver import first_move
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result, aligned, joined
+from nestopt.core.resume import Keeper
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.data.prepared import Prepared
@@ -28,6 +30,7 @@ from nestopt.solving.tuning import Options, solve_each
 Setting = dict[str, Any]
 QUIET_SECONDS = 15  # between two lines of progress
 OPENING_STEPS = 6
+USUAL_ROUNDS = 4
 
 
 class Instance(NamedTuple):
@@ -83,7 +86,8 @@ def looked_up(place: Sequence[str] | None) -> Any:
 class Trial:
     """One curve in one panel."""
 
-    def __init__(self, job: Job, panel: str) -> None:
+    def __init__(self, job: Job, panel: str, keepers: Callable[[], Keeper] | None = None) -> None:
+        self._keepers = keepers
         self._job, self._title = job, f"{job.output.parent} ({panel})"
         self._setting = setting = job.config["panels"][panel]
         self._tuning, self.data = job.stage == "tune", load_data(setting)
@@ -94,14 +98,22 @@ class Trial:
             name if name.endswith(".py") else f"nestopt.replication.experiments.protocols.{name}"
         )
         self._protocol = catalog.attribute(where, "instances")
+        # A job loads an engine once, for all its panels and all the rounds of a search.
+        self._solves = len(job.config["panels"]) * (USUAL_ROUNDS if self._tuning else 1)
         self.axis = "calls" if self._budget.calls else "samples"
 
-    def run(self, choices: Sequence[Options], runs: Sequence[int]) -> list[Result]:
+    def run(
+        self, choices: Sequence[Options], runs: Sequence[int], share: float = 1.0
+    ) -> list[Result]:
+        """Each choice's runs, for this share of the budget."""
         optimum = looked_up(self._setting["optimum"])
-        how = {"records": self._setting["records"], "backend": self._job.config["backend"]}
+        records = max(math.ceil(share * self._setting["records"]), min(self._setting["records"], 2))
+        how = {"records": records, "until": share, "backend": self._job.config["backend"]}
+        how["keepers"] = self._keepers
         progress, parts = _Progress(self._title), []
         for problem, metrics, some in self._instances(runs):
             how["metrics"] = _with_gap(metrics, optimum["objective"]) if optimum else metrics
+            how["solves"] = self._solves * len(runs) // len(some)
             how["progress"] = progress.part(len(some) / len(runs))
             parts.append(
                 solve_each(problem, self._method, choices, self._budget, some, pauses=True, **how)

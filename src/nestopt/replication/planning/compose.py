@@ -13,6 +13,7 @@ from nestopt.replication.planning import overrides
 from nestopt.replication.planning.schema import Experiment, Scale
 
 CONFIG = Path("config")
+AS_PREVIEW = "study=null"  # the override by which a reading leaves the study's own keys out
 
 
 class Group:
@@ -42,16 +43,24 @@ def scale(scales: Group, name: str) -> Any:
 
 
 def experiment(
-    name: str, given: dict[str, Any], scales: Group, at_scale: dict[str, Any], changes: list[str]
+    name: str,
+    given: dict[str, Any],
+    scales: Group,
+    at_scale: dict[str, Any],
+    changes: list[str],
+    studied: bool = False,
 ) -> Any:
-    """An experiment over the schema's defaults, with its keys for this scale, then `changes`."""
+    """An experiment over the schema's defaults, with its keys for this scale, the study's if
+    it is `studied`, and then `changes`."""
     for other in given.get("scales", {}):
         if other not in scales.names:
             raise unknown(f"scale in config/experiment/{name}.yaml:", other, scales.names)
     own = {key: value for key, value in given.items() if key != "scales"}
     layers = [own, given.get("scales", {}).get(at_scale["name"], {})]
     where = f"config/experiment/{name}.yaml"
-    if changes:
+    if studied and AS_PREVIEW not in changes and (keys := {**own, **layers[1]}.get("study")):
+        layers += [keys, {"study": None}]
+    if changes := [change for change in changes if change != AS_PREVIEW]:
         layers = [overrides.applied(_merged(layers, at_scale, where, resolve=False), changes)]
         where = f"the overrides of {name}"
     return _merged(layers, at_scale, where, resolve=True)

@@ -1,6 +1,7 @@
 """From the composed configs to the jobs."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -55,15 +56,21 @@ class _Planner:
         if self.readings.all and not options.variant:
             self._study()
 
-    def _composed(self, name: str, changes: list[str] | None = None) -> Config:
-        return compose.experiment(name, self.given[name], self.scales, self.scale, changes or [])
+    def _composed(self, name: str, changes: Sequence[str] = (), studied: bool = False) -> Config:
+        given = self.given[name]
+        return compose.experiment(name, given, self.scales, self.scale, list(changes), studied)
 
-    def _results(self, name: str, changes: list[str], variant: str = "") -> Config:
+    def _results(
+        self, name: str, changes: list[str], variant: str = "", studied: bool = False
+    ) -> Config:
         folder = f"{self.options.results}/{name}" + f"@{variant}" * bool(variant)
-        config = self._composed(name, changes) if changes else self.configs[name]
+        config = (
+            self._composed(name, changes, studied) if changes or studied else self.configs[name]
+        )
         try:
             panels = {panel: Panel(config, panel) for panel in config["panels"]}
-            return self.jobs.results(config, panels, folder, reuse=bool(variant))
+            described = self.jobs.results(config, panels, folder, reuse=bool(variant))
+            return described | ({"preview": True} if config["study"] and not studied else {})
         except NestoptError as error:
             changed = f", with {' '.join(changes)}" * bool(changes)
             raise NestoptError(f"In config/experiment/{name}.yaml{changed}: {error}") from None
@@ -75,7 +82,7 @@ class _Planner:
         for suffix, values in view["readings"].items():
             changes = self.changes.get(view["shows"], [])
             changes = [*changes, *self.readings.get(view["shows"], values).overrides]
-            config = self._composed(view["shows"], changes)
+            config = self._composed(view["shows"], changes, studied=True)
             panels |= {panel + suffix: Panel(config, panel) for panel in config["panels"]}
         own = {key: view[key] for key in ("figures", "tables")}
         folder = f"{self.options.results}/{name}{self.options.tag}"
@@ -159,11 +166,17 @@ class _Planner:
         verdicts = f"{top}/verdicts.json"
         inputs = [verdicts, record_path(Path(verdicts)).as_posix()]
         self.plan.study = [self.jobs.add("overview", inputs, outputs, self._placed(top))]
+        for name in [name for name in self.main if self.configs[name]["study"]]:
+            self.configs[name] = self._composed(name, studied=True)
+            self.main[name] = self.described[name] = self._results(name, [], STUDY, studied=True)
+            self.plan.study += self._notebook(name, STUDY)
         for name in self.views:
             self.plan.study += self._notebook(name, STUDY)
         if not self.options.study:
             return
-        fresh = {name: self._results(name, FRESH, "fresh") for name in self.main if name in varied}
+        fresh = {
+            name: self._results(name, FRESH, "fresh", True) for name in self.main if name in varied
+        }
         readings = [self._reading(each) for each in self.readings.all if each.experiment in varied]
         config = {**self._placed(top), "experiments": self.main, "fresh": fresh}
         config |= {"readings": readings, "skipped": list(self.options.skip)}
@@ -182,8 +195,10 @@ class _Planner:
     def _reading(self, reading: Reading) -> Config:
         name = "reading-" + "-".join(overrides.slug(f"{s} {v}") for s, v in reading.values.items())
         results = {
-            "first": self._results(reading.experiment, reading.overrides, name),
-            "fresh": self._results(reading.experiment, reading.overrides + FRESH, f"{name}-fresh"),
+            "first": self._results(reading.experiment, reading.overrides, name, True),
+            "fresh": self._results(
+                reading.experiment, reading.overrides + FRESH, f"{name}-fresh", True
+            ),
         }
         return {**asdict(reading), "results": results}
 

@@ -22,6 +22,7 @@ class Setting:
     evidence: str = MISSING  # for the main value
     values: dict[str, Any] = MISSING
     not_for: list[str] = field(default_factory=list)  # claims that it would empty of meaning
+    given: dict[str, str] = field(default_factory=dict)  # other settings' values, to vary it under
 
 
 @dataclass
@@ -101,7 +102,8 @@ class Readings:
         for experiment in setting.experiments:
             if self._of(experiment).setdefault(setting.name, setting) is not setting:
                 raise NestoptError(f"{experiment} has two settings '{setting.name}'. Rename one.")
-        self._add(setting.experiments, {setting.name: list(setting.values)})
+        given = {name: [value] for name, value in setting.given.items()}
+        self._add(setting.experiments, {**given, setting.name: list(setting.values)})
 
     def _add(self, experiments: list[str], values: dict[str, list[str]]) -> None:
         for experiment, *chosen in product(experiments, *values.values()):

@@ -28,6 +28,7 @@ class Panel:
     problem: dict[str, Any] = field(default_factory=dict)
     method: dict[str, Any] = field(default_factory=dict)
     protocol: dict[str, Any] = field(default_factory=dict)
+    budget: Budget | None = None  # in place of the experiment's
 
 
 @dataclass
@@ -76,6 +77,7 @@ class Experiment:
     measurements: dict[str, Measurement] = field(default_factory=dict)
     budget: Budget = field(default_factory=Budget)
     tuning_budget: Budget | None = None
+    halving: list[float] = field(default_factory=list)  # shares of it, for rounds of tuning
     runs: int = II("scale.runs")
     tuning_runs: int = II("scale.tuning_runs")
     final_runs: int = II("scale.final_runs")
@@ -90,4 +92,6 @@ class Experiment:
     runs_per_job: int | None = None
     resources: dict[str, int] = field(default_factory=dict)  # for its solver jobs on a cluster
 
+    # Keys that the study lays over the others. Without them, it is a preview and gets no verdict.
+    study: dict[str, Any] | None = None
     scales: dict[str, Any] = field(default_factory=dict)  # scale -> any of the keys above

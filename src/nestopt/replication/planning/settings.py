@@ -13,7 +13,7 @@ from nestopt.solving import catalog
 Config = dict[str, Any]
 
 PROTOCOLS = "nestopt.replication.experiments.protocols"
-_FOR_TUNING = ("grid", "retune", "grow", "tuning_budget", "score", "final_runs")
+_FOR_TUNING = ("grid", "retune", "grow", "tuning_budget", "score", "final_runs", "halving")
 _FOR_RUNS = ("chosen", "budget", "run_winner", "seed")
 
 
@@ -57,6 +57,9 @@ def curve_setting(experiment: Config, panel: str, key: str, scale: Config) -> Co
     for count in ("runs", "tuning_runs"):
         if experiment[count] < 1:
             raise NestoptError(f"{count} is {experiment[count]}. Give 1 or more.")
+    budget, halving = block["budget"] or experiment["budget"], experiment["halving"]
+    if halving != sorted(set(halving)) or not all(0 < share <= 1 for share in halving):
+        raise NestoptError(f"halving is {halving}. Give rising shares of the budget, up to 1.")
     return {
         **problem_setting(experiment, panel, scale, curve["problem"]),
         "method": method,
@@ -64,14 +67,15 @@ def curve_setting(experiment: Config, panel: str, key: str, scale: Config) -> Co
         "chosen": chosen,
         **grids,
         "grow": [option for option in curve["grow"] if any(option in g for g in grids.values())],
-        "budget": _capped(experiment["budget"], scale),
-        "tuning_budget": _capped(experiment["tuning_budget"] or experiment["budget"], scale),
+        "budget": _capped(budget, scale),
+        "tuning_budget": _capped(experiment["tuning_budget"] or budget, scale),
         "records": experiment["records"],
         "score": experiment["score"],
         # Where the paper's choice is shown, the search decides nothing.
         "final_runs": 0 if chosen else experiment["final_runs"],
         "run_winner": experiment["retune"] and bool(chosen or grids["retune"]),
         "seed": experiment["seed"],
+        **({"halving": halving} if halving else {}),
     }
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from nestopt.core.recorder import Metrics
 from nestopt.core.sampling import seed_from
 from nestopt.problems.maml.problem import Maml
-from nestopt.problems.maml.tasks import split
+from nestopt.problems.maml.tasks import Episode, split
 from nestopt.replication.experiments.trial import Instance, Setting, build_problem, protocol_options
+from nestopt.replication.planning.job import JOBS
+from nestopt.replication.provenance.sources import digest
 
 OPTIONS = {"tasks": 32}
 
@@ -20,22 +22,35 @@ def instances(
     """Option: `tasks` to score on, for each part of the split. Tuning sees no test character."""
     wanted = protocol_options(setting, **OPTIONS)["tasks"]
     characters = split(len(arrays["images"]))._asdict()
+    _share_programs()
+    unseeded = cast(Maml, build_problem(setting, arrays))
     for seed in seeds:
-        options = {**setting["problem"], "seed": seed_from("weights", seed)}
-        problem = cast(Maml, build_problem({**setting, "problem": options}, arrays))
-        count = -(-wanted // problem.tasks.pool)
-        pools = {
-            part: problem.pools(characters[part], count, seed_from(part, seed))
+        problem = unseeded.seeded(seed_from("weights", seed))
+        episodes = {
+            part: problem.episode(characters[part], wanted, seed_from(part, seed))
             for part in (["validation"] if tuning else ["train", "test"])
         }
-        yield Instance(problem, _metrics(problem, pools), [seed])
+        yield Instance(problem, _metrics(problem, episodes), [seed])
 
 
-def _metrics(problem: Maml, pools: dict[str, list[np.ndarray]]) -> Metrics:
+def _share_programs() -> None:
+    """Between jobs, and only between those on the same kind of processor."""
+    from numpy._core._multiarray_umath import __cpu_features__
+
+    from nestopt.autodiff.runtime import jax
+
+    jax.config.update("jax_cpu_enable_async_dispatch", False)  # the calls are small
+    if JOBS.is_dir():
+        folder = JOBS.resolve() / f"jax-{digest(__cpu_features__)[:12]}"
+        jax.config.update("jax_compilation_cache_dir", str(folder))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+
+
+def _metrics(problem: Maml, episodes: dict[str, Episode]) -> Metrics:
     def metrics(x: np.ndarray) -> dict[str, np.ndarray]:
         measured: dict[str, np.ndarray] = {}
-        for part, its_pools in pools.items():
-            loss, accuracy = problem.scores(x, its_pools)
+        for part, episode in episodes.items():
+            loss, accuracy = problem.scores(x, episode)
             accuracy = np.where(np.isfinite(loss), accuracy, np.nan)
             measured.setdefault("objective", loss)
             measured |= {f"{part}_accuracy": accuracy, f"{part}_error": 1 - accuracy}

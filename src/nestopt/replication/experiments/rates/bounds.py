@@ -11,9 +11,11 @@ from nestopt.core.optimum import Optimum
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError
 from nestopt.methods.constants import LevelConstants
+from nestopt.problems.formula import Formula
 from nestopt.problems.formulas import ScaledLog, VarianceTradeoff
-from nestopt.problems.links import Hinge, Identity, Link, Moments, Residual, Well
-from nestopt.problems.ridge import Ridge
+from nestopt.problems.links import identity, moments
+from nestopt.problems.ridge import Link, Ridge
+from nestopt.replication.experiments.rates.links import Hinge, Residual, Well
 
 
 class Ball(NamedTuple):
@@ -43,25 +45,25 @@ def _of_level(level: Level, ball: Ball) -> LevelConstants:
         case Ridge():
             rows = level.rows.matrix
             norm = float(np.linalg.norm(rows, axis=1).max())
-            shift = 0.0 if isinstance(level.link, Identity | Moments) else level.targets
+            shift = 0.0 if level.link in (identity, moments) else level.targets
             reach = float(np.abs(rows @ ball.centre - shift).max()) + norm * ball.radius
             slope, curvature, spread = _of_link(level.link, reach)
             lipschitz = math.hypot(level.carry.count > 0, slope * norm)
             return LevelConstants(lipschitz, curvature * norm**2, spread, slope * norm)
-        case ScaledLog():
-            return LevelConstants(1 / (level.tilt * level.floor), 1 / (level.tilt * level.floor**2))
-        case VarianceTradeoff():
-            slope = 1 + 2 * level.risk * (abs(float(ball.centre[0])) + ball.radius)
-            return LevelConstants(math.hypot(slope, level.risk), 2 * level.risk)
+        case Formula(function=ScaledLog(tilt), floors=(float(floor),)):
+            return LevelConstants(1 / (tilt * floor), 1 / (tilt * floor**2))
+        case Formula(function=VarianceTradeoff(risk)):
+            slope = 1 + 2 * risk * (abs(float(ball.centre[0])) + ball.radius)
+            return LevelConstants(math.hypot(slope, risk), 2 * risk)
     raise NestoptError(f"No constants are known for {type(level).__name__}. Use a Ridge level.")
 
 
 def _of_link(link: Link, reach: float) -> tuple[float, float, float]:
     """The largest slope and curvature, and half the range, for an argument within ±reach."""
     match link:
-        case Identity():
+        case _ if link is identity:
             return 1.0, 0.0, reach
-        case Moments():
+        case _ if link is moments:
             return math.hypot(1, 2 * reach), 2.0, math.hypot(reach, reach**2 / 2)
         case Residual(weight):
             return 2 * weight * reach, 2 * weight, weight * reach**2 / 2

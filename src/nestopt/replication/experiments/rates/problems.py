@@ -18,10 +18,12 @@ from nestopt.core.prox import L1, NoProx
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 from nestopt.methods.constants import Constants
+from nestopt.problems.formula import Formula
 from nestopt.problems.formulas import ScaledLog, VarianceTradeoff
-from nestopt.problems.links import Hinge, Identity, Link, Moments, Residual, Well
-from nestopt.problems.ridge import Carry, Ridge
+from nestopt.problems.links import identity, moments
+from nestopt.problems.ridge import Carry, Link, Ridge
 from nestopt.replication.experiments.rates.bounds import Ball, dominance, level_constants
+from nestopt.replication.experiments.rates.links import Hinge, Residual, Well
 
 DISTINCT = 16
 # Columns of ±1 with mean 0, orthogonal to each other: those of a Hadamard matrix.
@@ -59,7 +61,7 @@ def trough(levels: int = 3, biased: bool = False) -> Instance:
 
 def wells(levels: int = 2, l1: float = 0.0, linear: bool = False, biased: bool = False) -> Instance:
     """Not convex. Unless `linear`, every value and derivative of a link is bounded everywhere."""
-    inner = _inner_levels(np.ones(2), levels, Identity() if linear else Well(0.5), biased)
+    inner = _inner_levels(np.ones(2), levels, identity if linear else Well(0.5), biased)
     rows = SIGNS[:, :3] * [1.0, 1.0, 0.5] / math.sqrt(2)
     targets = rows[:, :2] @ WELL_CENTRE + 0.2 * SIGNS[:, 3]
     return _normalised(inner, lambda weight: Ridge(rows, Well(weight), targets), WELL_CENTRE, l1)
@@ -69,15 +71,15 @@ def log_wells(l1: float = 0.0) -> Instance:
     """The logarithm of a mean of wells: not convex, and if l1 = 0 gradient dominant on a ball."""
     rows = SIGNS[:, :2] / math.sqrt(2)
     inner = Ridge(rows, Well(), rows @ WELL_CENTRE + 0.3 * SIGNS[:, 2])
-    built = _instance([inner, ScaledLog(1, 1.0, floor=1.0)], WELL_CENTRE, l1)
+    built = _instance([inner, Formula(ScaledLog(1.0), floor=1.0, edge=0.0)], WELL_CENTRE, l1)
     return built if l1 else _with(built, dominance(built.problem, built.optimum, built.ball))
 
 
 def portfolio(l1: float = 0.0) -> Instance:
     """Mean against variance of two assets: a quadratic with Hessian I."""
     mean = np.array([0.3, 0.1])
-    returns = Ridge(mean + SIGNS[:, :2] / math.sqrt(2), Moments())
-    return _with(_instance([returns, VarianceTradeoff(1.0)], mean, l1), 1.0)
+    returns = Ridge(mean + SIGNS[:, :2] / math.sqrt(2), moments)
+    return _with(_instance([returns, Formula(VarianceTradeoff(1.0))], mean, l1), 1.0)
 
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
@@ -122,7 +124,7 @@ def _quadratic(
     """F is a multiple of Σ λ_k (x_k - z_k)² + u(x)² + 1/4, where u is linear, or convex and ≥ 0."""
     d, scales = len(spectrum), np.sqrt(spectrum)
     centre = 0.5 * (spectrum > 0) / math.sqrt(np.count_nonzero(spectrum))
-    inner = _inner_levels(spectrum, levels, Identity() if linear else Hinge(0.5), biased)
+    inner = _inner_levels(spectrum, levels, identity if linear else Hinge(0.5), biased)
     rows = SIGNS[:, : d + 1] * np.append(scales, 1.0)
     targets = rows[:, :d] @ centre + 0.5 * SIGNS[:, d + 1]
     built = _normalised(inner, lambda weight: Ridge(rows, Residual(weight), targets), centre, l1)
@@ -136,7 +138,7 @@ def _inner_levels(scales: np.ndarray, levels: int, link: Link, biased: bool) -> 
     If `biased`, u is linear and its rows cancel in pairs. It is then pure noise, which does not
     vanish at the optimum, so a method that takes a sample for the mean ends elsewhere.
     """
-    inner, link = [], Identity() if biased else link
+    inner, link = [], identity if biased else link
     for depth in range(levels - 1):
         random = np.random.default_rng(seed_from("rates", "level", depth))
         rows = np.abs(random.normal(size=(DISTINCT, len(scales) + (depth > 0))))

@@ -3,17 +3,20 @@
 from typing import Any
 
 from nestopt.replication.experiments import trial
+from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
 from nestopt.replication.planning.job import Job
 from nestopt.replication.runfile import Runs, write_runs
 
 
 def execute(job: Job) -> dict[str, Any]:
-    write_runs(job.output, [runs for panel in job.config["panels"] for runs in _run(job, panel)])
+    with checkpoints_of(job) as checkpoints:
+        panels = [_run(job, panel, checkpoints) for panel in job.config["panels"]]
+        write_runs(job.output, [runs for panel in panels for runs in panel])
     trial.save_config(job)
     return trial.details(job)
 
 
-def _run(job: Job, panel: str) -> list[Runs]:
+def _run(job: Job, panel: str, checkpoints: Checkpoints) -> list[Runs]:
     """`main` is what the figure shows. Its best rival is `retuned` if it won, else `runner_up`."""
     setting = job.config["panels"][panel]
     tuning = trial.looked_up(setting["tuning"])
@@ -23,10 +26,11 @@ def _run(job: Job, panel: str) -> list[Runs]:
             variants["retuned"] = tuning["retuned"]
         elif setting["chosen"] and tuning["runner_up"]:
             variants["runner_up"] = tuning["runner_up"]
-    panel_trial = trial.Trial(job, panel)
+    panel_trial = trial.Trial(job, panel, checkpoints)
     results, data = panel_trial.run(list(variants.values()), job.config["runs"]), panel_trial.data
     # Its options must not depend on how the tuning came out.
-    fixed = setting["chosen"] or (tuning["candidates"][0]["options"] if tuning else {})
+    first_round = tuning and tuning.get("earlier", [tuning])[0]
+    fixed = setting["chosen"] or (first_round["candidates"][0]["options"] if tuning else {})
     about = {
         "curve": job.config["curve"],
         "panel": panel,

@@ -1,10 +1,12 @@
 """Searches a curve's grids, on seeds that are never reported."""
 
+from functools import partial
 from typing import Any
 
 from nestopt.core.result import Result
 from nestopt.errors import unknown
 from nestopt.replication.experiments import trial
+from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
 from nestopt.replication.experiments.search import Outcome, Search
 from nestopt.replication.files import write_json
 from nestopt.replication.planning.job import Job
@@ -13,29 +15,36 @@ from nestopt.solving.tuning import Options
 
 
 def execute(job: Job) -> dict[str, Any]:
-    panels = {panel: _tune(job, panel) for panel in job.config["panels"]}
-    write_json(job.output, {"version": 1, "panels": panels})
+    with checkpoints_of(job) as checkpoints:
+        panels = {panel: _tune(job, panel, checkpoints) for panel in job.config["panels"]}
+        write_json(job.output, {"version": 1, "panels": panels})
     trial.save_config(job)
     return trial.details(job)
 
 
-def _tune(job: Job, panel: str) -> dict[str, Any]:
+def _tune(job: Job, panel: str, checkpoints: Checkpoints) -> dict[str, Any]:
     setting = job.config["panels"][panel]
-    panel_trial = trial.Trial(job, panel)
+    panel_trial = trial.Trial(job, panel, checkpoints)
 
-    def outcomes(choices: list[Options], runs: range) -> list[Outcome]:
-        results = panel_trial.run(choices, runs)
+    def outcomes(share: float, choices: list[Options], runs: range) -> list[Outcome]:
+        results = panel_trial.run(choices, runs, share)
         return [_outcome(result, setting["score"], panel_trial.axis) for result in results]
 
-    search = Search(outcomes, len(job.config["runs"]), setting["final_runs"])
-    overall, overall_edges = winner, edges = search.winner(setting["grid"], setting["grow"])
+    rounds: dict[float, Search] = {}
+    for share in setting.get("halving", [1.0]):
+        search = Search(partial(outcomes, share), len(job.config["runs"]), setting["final_runs"])
+        winner, edges = search.winner(setting["grid"], setting["grow"], list(rounds.values()))
+        rounds[share] = search
+    overall, overall_edges = winner, edges
     if setting["retune"]:
         second, second_edges = search.winner(setting["retune"], setting["grow"])
         if search.better(winner, second) != winner:
             overall, overall_edges = second, second_edges
+    tried = {share: [each.to_json() for each in it.tried] for share, it in rounds.items()}
     return {
         "score": setting["score"],
-        "candidates": [candidate.to_json() for candidate in search.tried],
+        "candidates": tried.popitem()[1],
+        **({"earlier": [{"share": s, "candidates": c} for s, c in tried.items()]} if tried else {}),
         "winner": winner,
         "edges": edges,
         "grow": setting["grow"],

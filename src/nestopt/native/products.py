@@ -8,15 +8,15 @@ from functools import cache
 
 import numpy as np
 
-from nestopt.kernels.dense import prefetch_four
-from nestopt.kernels.jit import entry, small
-from nestopt.kernels.memory import (
+from nestopt.native.jit import entry, small
+from nestopt.native.memory import (
     LANES,
     LINE,
     Pointer,
     floats,
     load,
     multiply_add,
+    prefetch_four,
     shift,
     short_ints,
     splat,

@@ -77,5 +77,8 @@ def _cache_folder() -> Iterator[Path | None]:
 
 @cache
 def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    package = Path(__file__).parents[1]
+    sources = sorted(
+        path for name in ("native", "kernels") for path in (package / name).glob("*.py")
+    )
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

@@ -11,6 +11,8 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
+from nestopt.native.jit import small
+
 Pointer = Any
 Lanes = Any
 LANES = 4
@@ -39,6 +41,7 @@ def _operation(result: Any, *arguments: Any) -> Any:
     def decorate(emit: Any) -> Any:
         typed = result(*arguments), lambda context, builder, _, values: emit(builder, *values)
         typers = [lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed]
+        typers.append(lambda _, a, b, c, d: typed)
         return intrinsic(typers[len(arguments) - 1])
 
     return decorate
@@ -156,3 +159,26 @@ def prefetch(builder: Any, place: Any) -> Any:
     function = get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
     builder.call(function, [pointer, _INT32(0), _INT32(2), _INT32(1)])
     return place
+
+
+@small
+def prefetch_four(four: tuple[Pointer, ...], k: int) -> None:
+    prefetch(shift(four[0], k))
+    prefetch(shift(four[1], k))
+    prefetch(shift(four[2], k))
+    prefetch(shift(four[3], k))
+
+
+def _call(builder: Any, code: Any, result: Any, *arguments: Any) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(builder.inttoptr(code, signature.as_pointer()), arguments)
+
+
+@_operation(types.UniTuple(types.float64, 4), types.int64, types.float64, types.float64)
+def call_link(builder: Any, code: Any, score: Any, target: Any) -> Any:
+    return _call(builder, code, ir.ArrayType(ir.DoubleType(), 4), score, target)
+
+
+@_operation(types.float64, types.int64, _floats, _floats, _floats)
+def call_formula(builder: Any, code: Any, y: Any, value: Any, jacobian: Any) -> Any:
+    return _call(builder, code, ir.DoubleType(), y, value, jacobian)

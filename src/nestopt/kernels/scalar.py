@@ -1,0 +1,171 @@
+"""Machine code for a link or a formula, which the kernels call by its address.
+
+The function is called once, on symbols that write down what is done to them in LLVM's language.
+So the code is always that of the function as it is now, with the numbers that it refers to.
+"""
+
+import struct
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import llvmlite.binding as llvm
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from nestopt.core.oracle import Uncompilable
+
+_INSTRUCTIONS = {np.add: "fadd", np.subtract: "fsub", np.multiply: "fmul", np.divide: "fdiv"}
+_TESTS = {np.less: "olt", np.less_equal: "ole", np.greater: "ogt", np.greater_equal: "oge"}
+_TESTS |= {np.equal: "oeq", np.not_equal: "une"}
+_FROM_C = "exp exp2 expm1 log log2 log10 log1p cbrt hypot copysign fmod floor ceil trunc rint"
+_FROM_C += " sin cos tan sinh cosh tanh arcsin arccos arctan arctan2 arcsinh arccosh arctanh"
+_CALLS = {getattr(np, name): name.replace("arc", "a") for name in _FROM_C.split()}
+_CALLS |= {np.power: "pow", np.float_power: "pow", np.fmax: "fmax", np.fmin: "fmin"}
+_CALLS |= {np.sqrt: "llvm.sqrt.f64", np.absolute: "llvm.fabs.f64", np.fabs: "llvm.fabs.f64"}
+# In terms of the others. A comparison gives 0 or 1, and NaN is passed on, as in NumPy.
+_DERIVED: dict[Any, Callable[..., Any]] = {
+    np.negative: lambda a: -1.0 * a,
+    np.positive: lambda a: a,
+    np.square: lambda a: a * a,
+    np.reciprocal: lambda a: 1 / a,
+    np.maximum: lambda a, b: np.where(a < b, b, np.where(b == b, a, b)),
+    np.minimum: lambda a, b: np.where(a > b, b, np.where(b == b, a, b)),
+    np.sign: lambda a: np.where(a > 0, 1.0, np.where(a < 0, -1.0, a)),
+    np.heaviside: lambda a, b: np.where(a == 0, b, np.maximum(np.sign(a), 0.0)),
+    np.logaddexp: lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
+    np.clip: lambda a, low, high: _clipped(a, low, high),
+    np.ones_like: lambda a: 1.0,
+    np.zeros_like: lambda a: 0.0,
+    **dict.fromkeys([np.logical_and, np.bitwise_and], lambda a, b: np.where(a, b != 0, 0.0)),
+    **dict.fromkeys([np.logical_or, np.bitwise_or], lambda a, b: np.where(a, 1.0, b != 0)),
+    **dict.fromkeys([np.logical_not, np.invert], lambda a: a == 0),
+}
+
+
+class Symbol(NDArrayOperatorsMixin):
+    """A number that the function computes. It is a multiple of score^degree, if that is known."""
+
+    def __init__(self, code: "_Code", name: str, degree: int | None = None) -> None:
+        self.code, self.name, self.degree = code, name, degree
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *arguments: Any, **_: Any) -> Any:
+        return self.code.apply(ufunc if method == "__call__" else getattr(ufunc, method), arguments)
+
+    def __array_function__(self, function: Any, _: Any, arguments: Any, keywords: Any) -> Any:
+        return self.code.apply(function, (*arguments, *keywords.values()))
+
+    def __bool__(self) -> bool:
+        raise Uncompilable("branches on a value; use np.where")
+
+
+class _Code:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.declared: dict[str, int] = {}
+
+    def apply(self, function: Any, arguments: Sequence[Any]) -> Any:
+        if function is np.power and not isinstance(arguments[1], Symbol) and arguments[1] == 2:
+            function, arguments = np.square, arguments[:1]
+        if function in _DERIVED:
+            return _DERIVED[function](*arguments)
+        names = [_name(argument) for argument in arguments]
+        if function in _INSTRUCTIONS:
+            text = f"{_INSTRUCTIONS[function]} double {', '.join(names)}"
+            return Symbol(self, self.line(text), _degree(function, *arguments))
+        if function in _TESTS:
+            test = self.line(f"fcmp {_TESTS[function]} double {', '.join(names)}")
+            return Symbol(self, self.line(f"uitofp i1 {test} to double"))
+        if function is np.where:
+            test = self.line(f"fcmp une double {names[0]}, 0.0")
+            return Symbol(
+                self, self.line(f"select i1 {test}, double {names[1]}, double {names[2]}")
+            )
+        if function not in _CALLS:
+            raise Uncompilable(f"calls {function.__name__}, which has no machine code here")
+        self.declared[_CALLS[function]] = len(names)
+        given = ", ".join(f"double {name}" for name in names)
+        return Symbol(self, self.line(f"call double @{_CALLS[function]}({given})"))
+
+    def line(self, text: str) -> str:
+        self.lines.append(f"%v{len(self.lines)} = {text}")
+        return f"%v{len(self.lines) - 1}"
+
+    def compiled(self, signature: str, *ending: str) -> "Compiled":
+        declared = (
+            f"declare double @{f}({','.join(['double'] * n)})" for f, n in self.declared.items()
+        )
+        return _compile("\n".join([*declared, f"define {signature} {{", *self.lines, *ending, "}"]))
+
+
+class Compiled(NamedTuple):
+    address: int
+    owner: Any  # the code lives as long as this does
+
+
+def compile_link(link: Callable[[Any, Any], Sequence[Any]]) -> tuple[Compiled, bool, bool]:
+    """(score, target) -> two values with their slopes; whether the slopes are multiples of the
+    score; and whether the target is read."""
+    code, four, packed = _Code(), "[4 x double]", "undef"
+    results = [*_traced(link, Symbol(code, "%score", 1), Symbol(code, "%target")), 0.0, 0.0][:4]
+    for place, result in enumerate(results):
+        packed = code.line(f"insertvalue {four} {packed}, double {_name(result)}, {place}")
+    compiled = code.compiled(f"{four} @f(double %score, double %target)", f"ret {four} {packed}")
+    linear = getattr(results[1], "degree", 0) == 1 and _name(results[3]) == _name(0.0)
+    return compiled, linear, any("%target" in line for line in code.lines)
+
+
+def compile_formula(formula: Callable[..., Any], inputs: int) -> Compiled:
+    """Pointers to y, the value and the Jacobian -> 1 if a floor acted, or else 0."""
+    code = _Code()
+
+    def place(array: str, k: int) -> str:
+        return code.line(f"getelementptr double, ptr %{array}, i64 {k}")
+
+    y = [Symbol(code, code.line(f"load double, ptr {place('y', k)}")) for k in range(inputs)]
+    *arrays, floored = _traced(formula, *y)
+    stores = [
+        f"store double {_name(entry)}, ptr {place(array, k)}"
+        for array, entries in zip(("value", "jacobian"), arrays, strict=True)
+        for k, entry in enumerate(entries)
+    ]
+    signature = "double @f(ptr %y, ptr %value, ptr %jacobian)"
+    return code.compiled(signature, *stores, f"ret double {_name(floored)}")
+
+
+def _traced(function: Callable[..., Any], *symbols: Symbol) -> Any:
+    try:
+        return function(*symbols)
+    except (TypeError, AttributeError, ValueError, IndexError) as error:
+        raise Uncompilable(f"uses more than arithmetic and NumPy's ufuncs ({error})") from error
+
+
+@lru_cache(maxsize=256)
+def _compile(text: str) -> Compiled:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    features = llvm.get_host_cpu_features().flatten()
+    target = llvm.Target.from_default_triple().create_target_machine(features=features, jit=True)
+    owner = llvm.create_mcjit_compiler(llvm.parse_assembly(text), target)
+    owner.finalize_object()
+    return Compiled(owner.get_function_address("f"), owner)
+
+
+def _name(operand: Any) -> str:
+    if isinstance(operand, Symbol):
+        return operand.name
+    return "0x" + struct.pack(">d", float(operand)).hex()
+
+
+def _degree(function: Any, *operands: Any) -> int | None:
+    first, second = (getattr(operand, "degree", 0) for operand in operands)
+    if first is None or second is None:
+        return None
+    if function in (np.multiply, np.divide):
+        return first + second if function is np.multiply else first - second
+    return first if first == second else None
+
+
+def _clipped(a: Any, low: Any, high: Any) -> Any:
+    raised = a if low is None else np.maximum(a, low)
+    return raised if high is None else np.minimum(raised, high)

@@ -1,0 +1,1 @@
+"""Numba plumbing, and the one kernel that the levels call themselves."""
