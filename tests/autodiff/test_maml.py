@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from nestopt.core.budget import Budget
+from nestopt.core.method import Steps
 from nestopt.errors import NestoptError
 from nestopt.problems.maml.problem import maml
 from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks, split
@@ -196,6 +197,71 @@ def test_a_run_does_not_depend_on_the_others_and_samples_are_sets():
     alone = solve(problem, method, budget, seed=[2], records=1, engine="compiled")
     np.testing.assert_allclose(alone.x[0], together.x[1], atol=1e-12)
     assert alone.samples[0] == 6 * POOL * 2
+
+
+@pytest.mark.parametrize("trackers", ["fixed", "shared"])
+def test_trackers_that_outlive_a_pool_follow_the_recursion(trackers, monkeypatch):
+    """SMVR on dense matrices, with each Jacobian estimate rebuilt from its last two steps."""
+    for option, value in {"trackers": trackers, "pool_steps": 2, "pools": 2}.items():
+        monkeypatch.setitem(TINY, option, value)
+    iterates, all_sets = run("smvr", step=0.02, momentum=0.3, delay=1e15)
+    x, memories = iterates[0], {}
+    for t, sets in enumerate(all_sets):
+        owner = t // 2 % 2 if trackers == "fixed" else 0
+        old, new, product = memories.get(owner), [np.tile(x, (POOL, 1))], np.eye(D)
+
+        def level(i, y, sets=sets):
+            parts = dense(i, y, sets)
+            shared = [np.repeat(part.mean(0, keepdims=True), POOL, 0) for part in parts]
+            return shared if trackers == "shared" else parts
+
+        fresh = []
+        for i in range(6):
+            value, jacobian = here = level(i, new[i])
+            if old:
+                there = level(i, old["points"][i])
+                value = here[0] + 0.7 * (old["points"][i + 1] - there[0])
+                jacobian = here[1] + 0.7 * (old["jacobians"][i] - there[1])
+            new.append(value)
+            fresh.append(here[1] if i < 5 else jacobian)  # a gradient is kept whole
+            product = jacobian @ product
+        memories[owner] = {"points": new, "jacobians": fresh}
+        x = x - 0.02 * product.mean(axis=0)[0]
+        np.testing.assert_allclose(iterates[t + 1], x, atol=1e-10)
+    assert len(all_sets) == STEPS
+
+
+def test_fixed_pools_come_round_again_and_independent_sets_cost_more():
+    drawn, draw = [], Tasks.draw
+    problem = maml(IMAGES, **TINY, trackers="fixed", pools=2, support="independent")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Tasks, "draw", lambda *given: drawn.append(given) or draw(*given))
+        zero = {"records": 1, "metrics": lambda x: {"objective": np.zeros(1)}}
+        result = solve(problem, load("method", "smvr_np")(), Budget(steps=20), **zero)
+    assert len(drawn) == 2 and result.samples[0] == 20 * POOL * 6
+
+
+@pytest.mark.parametrize("name", ["smvr_adam", "smvr_fs", "smvr_np", "a_tscgd", "nested_spider"])
+def test_the_state_stays_in_jax_in_single_precision(name, monkeypatch):
+    seen, take = [], Steps.take
+
+    def watched(steps, oracle, state, k):
+        take(steps, oracle, state, k)
+        seen.extend([state.x, *state.points[:-1]])
+
+    monkeypatch.setattr(Steps, "take", watched)
+    method = load("method", name)(step=np.array([0.01]), batch=1)
+    solve(maml(IMAGES, **TINY | {"precision": "float32"}), method, Budget(steps=6), records=1)
+    assert seen and all(isinstance(each, jax.Array) and each.dtype == "float32" for each in seen)
+
+
+def test_a_score_is_the_loss_after_five_steps():
+    problem = maml(IMAGES, **TINY, trackers="shared")  # whose tasks still adapt alone here
+    support, queries = episode = problem.episode(np.arange(9), 2, 0)
+    losses = [
+        unrolled(problem.start, s, q) for s, its in zip(support, queries, strict=True) for q in its
+    ]
+    assert problem.scores(problem.start[None], episode)[0][0] == pytest.approx(np.mean(losses))
 
 
 def test_the_split_is_mamls():

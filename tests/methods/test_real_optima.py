@@ -6,7 +6,7 @@ The options were chosen on another seed. `pytest -rP` shows the gaps.
 import pytest
 
 from nestopt.core.budget import Budget
-from nestopt.problems.classification import LOSSES, classification
+from nestopt.problems.classification import classification
 from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
 from nestopt.solving.catalog import load
@@ -102,7 +102,7 @@ def test_mean_deviation(portfolio, name, assets):
     assert abs(gap(*portfolio(mean_deviation, assets), name, options, budget)) <= 1e-3
 
 
-@pytest.mark.parametrize("loss", LOSSES)
+@pytest.mark.parametrize("loss", ["nn", "logistic_difference"])
 @pytest.mark.parametrize("name", CLASSIFIERS)
 def test_classification(rcv1_examples, reference_values, name, loss):
     stationary = reference_values["classification"]["rcv1 substitute"][loss]

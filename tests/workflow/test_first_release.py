@@ -1,7 +1,9 @@
 """A folder that the first release laid out, and what that release published, still work."""
 
 import json
+import re
 import subprocess
+import sys
 
 import pytest
 from workflow.conftest import ROOT, Project
@@ -27,6 +29,17 @@ def old(tmp_path_factory):
 
 def test_its_reference_passes_the_audit(old):
     assert audit(old.folder / "figures/reference/verdicts.json").ok
+
+
+@pytest.mark.parametrize("page", ["python", "extending", "autodiff"])
+def test_the_examples_of_its_manual_run(old, page, tmp_path):
+    text = subprocess.check_output(
+        ["git", "show", f"{RELEASE}:docs/{page}.md"], cwd=ROOT, text=True
+    )
+    script = tmp_path / "examples.py"
+    script.write_text("\n".join(re.findall(r"^```python\n(.*?)^```$", text, re.M | re.S)))
+    subprocess.run([sys.executable, script], cwd=tmp_path, check=True)
+    assert "nestopt" in script.read_text()
 
 
 def test_its_workflow_runs_with_retuning_and_alternatives(old):

@@ -75,3 +75,17 @@ def test_a_stuck_run_ends_above_its_start_or_far_behind_the_others():
     ends = np.array([0.1, 0.1, 0.2, 0.3, 0.99, 13.5, np.nan])
     found = stuck(np.column_stack([np.ones(7), ends]), np.isnan(ends))
     assert list(np.flatnonzero(found)) == [4, 5]
+
+
+def test_halving_tries_only_the_leaders_again_and_can_change_the_winner():
+    def rounds(best):
+        def trial(choices, runs):
+            scores = [np.array([abs(np.log2(choice["step"] / best))]) for choice in choices]
+            return [Outcome(s, s * 0 + 9, np.zeros(1, bool), np.zeros(1, bool)) for s in scores]
+
+        return Search(trial, 1, 0)
+
+    grid, short, long = {"step": [2.0**k for k in range(9)]}, rounds(16), rounds(8)
+    assert short.winner(grid, ["step"]) == ({"step": 16}, [])
+    assert long.winner(grid, ["step"], [short]) == ({"step": 8}, [])
+    assert sorted(each.options["step"] for each in long.tried) == [8, 16, 32]

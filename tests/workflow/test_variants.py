@@ -144,4 +144,4 @@ def test_the_tracked_study_can_be_planned_and_gives_each_claim_three_readings(mo
     config = make_plan(Options(study=True)).jobs["figures/study/verdicts.json"].config
     varied = [reading["experiment"] for reading in config["readings"]]
     with_curves = [name for name, each in config["experiments"].items() if each["labels"]]
-    assert [name for name in with_curves if varied.count(name) < 3] == ["smvr_fig4"]
+    assert [name for name in with_curves if varied.count(name) < 3] == []

@@ -149,11 +149,7 @@ def _started(
         for name in method.rates()
         if np.ndim(value := getattr(method, name))
     }
-
-    def plan() -> Iterator[Steps]:  # lazily, since a method may set up its state when asked
-        yield from oracle.follow(replace(method, **per_run), state)
-
-    return oracle, state, plan()
+    return oracle, state, iter(oracle.follow(replace(method, **per_run), state))
 
 
 def _resumed(fresh: _Run, plan: Iterator[Steps], stored: _Run) -> tuple[_Run, Iterator[Steps]]:

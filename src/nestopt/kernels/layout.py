@@ -29,7 +29,8 @@ AHEAD = 16  # rows between a prefetch and its use
 KIND, CODE, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUNT = range(9)
 ENTRIES, ROW_STARTS, COLUMNS, TARGETS, PAYOFFS, ARRIVALS, MEAN_SLOPE, CARRY_SIGN = range(9, 17)
 PAIRED, AFFINE, LINEAR_SLOPE = 17, 18, 19  # it has two strata; its link is h; or has the slope c h
-STRIDE, FIELDS = 20, 21  # floats from one dense row to the next
+CHANGE = 20  # the address of the link at two scores, which saves a call
+STRIDE, FIELDS = 21, 22  # floats from one dense row to the next
 SPARSE_BELOW = 0.2  # a dense matrix with fewer nonzeros than this share is read by them alone
 
 RIDGE, BACKUP, FORMULA = range(3)
@@ -74,14 +75,19 @@ class Layout:
             raise Uncompilable("is a class of your own; build it with over_rows or formula")
 
     def _describe_link(self, row: np.ndarray, level: Ridge) -> None:
-        def in_pairs(score: Any, target: Any) -> list[Any]:
+        def in_pairs(score: Any, target: Any, *_: Any) -> list[Any]:
             values, slopes = map(several, level.link(score, target))
             return [entry for pair in zip(values, slopes, strict=True) for entry in pair]
+
+        def change(score: Any, target: Any, other: Any, weight: Any) -> list[Any]:
+            pairs = zip(in_pairs(score, target), in_pairs(other, target), strict=True)
+            return [new - weight * old for new, old in pairs]
 
         if level.links > 2 or level.strata > 2:
             raise Uncompilable("has a link with more than two outputs, or more than two strata")
         code, row[LINEAR_SLOPE], reads_targets = compile_link(in_pairs)
-        self.kept.append(code)
+        self.kept += [code, changes := compile_link(change)[0]]
+        row[CHANGE] = changes.address
         row[[CODE, LINK_OUTPUTS, AFFINE]] = code.address, level.links, level.affine_components
         row[TARGETS] = self._address(level.targets) if reads_targets else 0
 

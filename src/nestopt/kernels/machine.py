@@ -145,13 +145,13 @@ def _soft_threshold(op: Pointer, where: Pointer, out: Pointer) -> None:
         floats(where[op[12]])[0] = squares
 
 
-@small
+@part
 def _project(op: Pointer, out: Pointer, v: Pointer, radius: float, metric: Pointer) -> None:
     """Onto the simplex if the radius is 0, and else onto the l1 ball."""
-    if op[5] != 0:
-        vectors.project(out, op[2], v, radius, metric, True)
+    if radius == 0 and op[5] == 0:  # the usual case, compiled without the others' branches
+        vectors.project(out, op[2], v, 0.0, metric, False)
     else:
-        vectors.project(out, op[2], v, radius, metric, False)
+        vectors.project(out, op[2], v, radius, metric, op[5] != 0)
 
 
 @small

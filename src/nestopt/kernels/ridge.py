@@ -2,7 +2,7 @@
 
 from nestopt.kernels import layout as at
 from nestopt.kernels.layout import AHEAD, CHUNK
-from nestopt.kernels.rows import add_rows, fetch_row, link, scores
+from nestopt.kernels.rows import add_rows, fetch_row, link, link_change, scores
 from nestopt.kernels.vectors import add_scaled, blend, clear, dot, scale
 from nestopt.native.jit import part, small
 from nestopt.native.memory import Pointer, prefetch, shift, shift_ints
@@ -41,11 +41,11 @@ def evaluate(
             if wanted & at.KNOWN:
                 prefetch(shift(known, rows[j + ahead]))
                 scratch[CHUNK + j] = known[rows[j]]
-            value0, slope0, value1, slope1 = link(level, rows[j], scratch[j])
             if both:
-                old = link(level, rows[j], scratch[CHUNK + j])
-                value0, slope0 = value0 - weight * old[0], slope0 - weight * old[1]
-                value1, slope1 = value1 - weight * old[2], slope1 - weight * old[3]
+                linked = link_change(level, rows[j], scratch[j], scratch[CHUNK + j], weight)
+            else:
+                linked = link(level, rows[j], scratch[j])
+            value0, slope0, value1, slope1 = linked
             first, second = first + value0, second + value1
             scratch[j], scratch[CHUNK + j] = slope_share * slope0, slope_share * slope1
         for k in range(level[at.LINK_OUTPUTS] if wanted & at.JACOBIAN else 0):

@@ -12,8 +12,20 @@ SPARSE_AHEAD = 2  # a sparse row takes longer than a fetch from memory
 @small
 def link(level: Pointer, row: int, score: float) -> tuple[float, float, float, float]:
     """The first value and its slope, then the second's."""
-    target = floats(level[at.TARGETS])[row] if level[at.TARGETS] != 0 else 0.0
-    return call_link(level[at.CODE], score, target)
+    return call_link(level[at.CODE], score, _target(level, row), 0.0, 0.0)
+
+
+@small
+def link_change(
+    level: Pointer, row: int, score: float, other: float, weight: float
+) -> tuple[float, float, float, float]:
+    """`link` at the score, less `weight` times that at the other."""
+    return call_link(level[at.CHANGE], score, _target(level, row), other, weight)
+
+
+@small
+def _target(level: Pointer, row: int) -> float:
+    return floats(level[at.TARGETS])[row] if level[at.TARGETS] != 0 else 0.0
 
 
 @small

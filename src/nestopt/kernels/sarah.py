@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from nestopt.kernels.rows import add_row, both_scores, fetch_row, link
+from nestopt.kernels.rows import add_row, both_scores, fetch_row, link_change
 from nestopt.kernels.sparse import stored
 from nestopt.kernels.vectors import clamp
 from nestopt.native.jit import entry, part, small
@@ -71,7 +71,7 @@ def _run(
 @small
 def _change(level: Pointer, row: int, later: int, x: Pointer, previous: Pointer) -> float:
     new, old = both_scores(level, row, later, x, previous, True)
-    return link(level, row, new)[1] - link(level, row, old)[1]
+    return link_change(level, row, new, old, 1.0)[1]
 
 
 @part
@@ -107,7 +107,7 @@ def _lazily(
             before = _skip(cell[0], pull, threshold, sums, int(cell[2]), t - 1)
             cell[0], cell[2] = _flushed(_one_step(before, pull, threshold, share)), t
             new, old = new + entries[k] * cell[0], old + entries[k] * before
-        change = link(level, row, new)[1] - link(level, row, old)[1]
+        change = link_change(level, row, new, old, 1.0)[1]
         for k in range(count):
             first_cell[3 * columns[k] + 1] += change * entries[k]
     for j in range(len(x)):

@@ -103,14 +103,17 @@ class Compiled(NamedTuple):
     owner: Any  # the code lives as long as this does
 
 
-def compile_link(link: Callable[[Any, Any], Sequence[Any]]) -> tuple[Compiled, bool, bool]:
-    """(score, target) -> two values with their slopes; whether the slopes are multiples of the
-    score; and whether the target is read."""
+def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[Compiled, bool, bool]:
+    """(score, target, other score, weight) -> two values with their slopes. It also says whether
+    the slopes are multiples of the score, and whether the target is read."""
     code, four, packed = _Code(), "[4 x double]", "undef"
-    results = [*_traced(link, Symbol(code, "%score", 1), Symbol(code, "%target")), 0.0, 0.0][:4]
+    names = ["%score", "%target", "%other", "%weight"]
+    given = [Symbol(code, name, 1 if name == "%score" else None) for name in names]
+    results = [*_traced(link, *given), 0.0, 0.0][:4]
     for place, result in enumerate(results):
         packed = code.line(f"insertvalue {four} {packed}, double {_name(result)}, {place}")
-    compiled = code.compiled(f"{four} @f(double %score, double %target)", f"ret {four} {packed}")
+    arguments = ", ".join(f"double {name}" for name in names)
+    compiled = code.compiled(f"{four} @f({arguments})", f"ret {four} {packed}")
     linear = getattr(results[1], "degree", 0) == 1 and _name(results[3]) == _name(0.0)
     return compiled, linear, any("%target" in line for line in code.lines)
 
@@ -145,7 +148,9 @@ def _compile(text: str) -> Compiled:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     features = llvm.get_host_cpu_features().flatten()
-    target = llvm.Target.from_default_triple().create_target_machine(features=features, jit=True)
+    target = llvm.Target.from_default_triple().create_target_machine(
+        llvm.get_host_cpu_name(), features, jit=True
+    )
     owner = llvm.create_mcjit_compiler(llvm.parse_assembly(text), target)
     owner.finalize_object()
     return Compiled(owner.get_function_address("f"), owner)

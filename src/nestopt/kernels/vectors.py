@@ -155,7 +155,7 @@ def project(
             count += 1.0 if height > level else 0.0
         if not 0 < count < above:
             break
-        level, above = (total - (radius if ball else 1.0)) / width, count
+        level, above = (total - (radius if ball else 1.0)) / (width if weighted else count), count
     for j in range(size):
         out[j] -= top
     for j in range(size):

@@ -41,7 +41,7 @@ def _operation(result: Any, *arguments: Any) -> Any:
     def decorate(emit: Any) -> Any:
         typed = result(*arguments), lambda context, builder, _, values: emit(builder, *values)
         typers = [lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed]
-        typers.append(lambda _, a, b, c, d: typed)
+        typers += [lambda _, a, b, c, d: typed, lambda _, a, b, c, d, e: typed]
         return intrinsic(typers[len(arguments) - 1])
 
     return decorate
@@ -174,9 +174,9 @@ def _call(builder: Any, code: Any, result: Any, *arguments: Any) -> Any:
     return builder.call(builder.inttoptr(code, signature.as_pointer()), arguments)
 
 
-@_operation(types.UniTuple(types.float64, 4), types.int64, types.float64, types.float64)
-def call_link(builder: Any, code: Any, score: Any, target: Any) -> Any:
-    return _call(builder, code, ir.ArrayType(ir.DoubleType(), 4), score, target)
+@_operation(types.UniTuple(types.float64, 4), types.int64, *[types.float64] * 4)
+def call_link(builder: Any, code: Any, *numbers: Any) -> Any:
+    return _call(builder, code, ir.ArrayType(ir.DoubleType(), 4), *numbers)
 
 
 @_operation(types.float64, types.int64, _floats, _floats, _floats)

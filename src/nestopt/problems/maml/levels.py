@@ -75,7 +75,7 @@ class QueryLoss(PoolLevel):
         return self._gathered(slopes, self.inputs)
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
-        return jacobian * cotangent
+        return jacobian if isinstance(cotangent, float) and cotangent == 1 else jacobian * cotangent
 
 
 @partial(jax.jit, static_argnums=1)

@@ -16,7 +16,7 @@ from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.sampling import generators
 from nestopt.errors import NestoptError
 from nestopt.problems.maml.levels import Images, PoolTable
-from nestopt.problems.maml.tasks import QUERY, SUPPORT
+from nestopt.problems.maml.tasks import QUERY, SUPPORT, Pool
 
 if TYPE_CHECKING:
     from nestopt.problems.maml.problem import Maml
@@ -34,10 +34,10 @@ class PoolOracle(Oracle):
         self.xp, self.precision = jnp, problem.programs.precision
         self._task_generator = generators(seeds, 3)[0]
         self._drawn: dict[tuple[int, int], Sample] = {}
-        self._pool: np.ndarray | None = None
+        self._pool: Pool | None = None
         self._first: Estimator | None = None
         self._visit = 0  # the steps taken on the current trackers
-        self._kept: dict[int, tuple[np.ndarray, int, dict[str, Any]]] = {}  # of the fixed pools
+        self._kept: dict[int, tuple[Pool, int, dict[str, Any]]] = {}  # of the fixed pools
 
     def follow(self, method: Method, state: State) -> Iterator[Steps]:
         self._batch = getattr(method, "batch", None) or 1
@@ -59,7 +59,7 @@ class PoolOracle(Oracle):
             else:
                 indices = indices_from(self.uniforms.take(size), tasks.sets)
             sets = (tasks.set(self._pool, half, j)[None] for j in indices[0])
-            batch = [Images(jnp.asarray(images), self._visit) for images in sets]
+            batch = [Images(images, self._visit) for images in sets]
             self._drawn[key] = Sample(size, batch, indices)
             self.samples += size * tasks.pool
         return self._drawn[key]
@@ -91,6 +91,9 @@ class PoolOracle(Oracle):
     ) -> tuple[Array, Array]:
         # A tracker that is turned off needs no pass at the old point.
         return super()._evaluate(i, sample, at, less if np.any(weight) else None, weight, *wanted)
+
+    def _one(self) -> Array:
+        return 1.0
 
     def _turn(self, estimator: Renewable, state: State) -> bool:
         """Turn to the next pool, and say whether the trackers have to start anew."""

@@ -18,6 +18,14 @@ class Split(NamedTuple):
     test: np.ndarray
 
 
+class Pool(NamedTuple):
+    """Tasks that are drawn together. Each array has a row for every character of every task."""
+
+    characters: np.ndarray
+    orders: np.ndarray  # of the drawings, in two halves
+    turns: np.ndarray
+
+
 class Episode(NamedTuple):
     """Tasks to score on."""
 
@@ -61,23 +69,33 @@ class Tasks:
         return self.images.shape[1] // 2
 
     @cached_property
-    def _shrunk(self) -> np.ndarray:
-        block = self.images.shape[2] // self.side
-        parts = (self.images[..., i::block, j::block] for i, j in np.ndindex(block, block))
-        return np.asarray(sum(parts, np.float32(0))) / np.float32(255 * block**2)
+    def _rotations(self) -> np.ndarray:
+        """For each quarter turn, where every pixel comes from."""
+        places = np.arange(self.side**2).reshape(self.side, self.side)
+        return np.array([np.rot90(places, turns).ravel() for turns in range(4)])
 
-    def draw(self, generator: np.random.Generator, among: np.ndarray | None = None) -> np.ndarray:
-        """A pool, of shape (pool, ways, 2 halves, sets, side, side), with ink 1."""
+    @cached_property
+    def _shrunk(self) -> np.ndarray:
+        """Each drawing's pixels in a row, with ink 1."""
+        block = self.images.shape[2] // self.side
+        whole = np.promote_types(self.images.dtype, np.uint16 if block <= 16 else np.uint32)
+        rows = sum(self.images[:, :, i::block].astype(whole) for i in range(block))
+        ink = np.asarray(sum(np.asarray(rows)[..., j::block] for j in range(block)), np.float32)
+        return (ink / np.float32(255 * block**2)).reshape(*ink.shape[:2], -1)
+
+    def draw(self, generator: np.random.Generator, among: np.ndarray | None = None) -> Pool:
         drawn, among = [], self.characters if among is None else among
         for _ in range(self.pool):
             for character in generator.choice(among, self.ways, replace=False):
                 order = generator.permutation(self.images.shape[1])[: 2 * self.sets]
-                turns = int(generator.integers(4))
-                drawn.append(np.rot90(self._shrunk[character, order], turns, (1, 2)))
-        shape = (self.pool, self.ways, 2, self.sets, self.side, self.side)
-        return np.array(drawn, np.float32).reshape(shape)
+                drawn.append((character, order.reshape(2, -1), generator.integers(4)))
+        return Pool(*map(np.array, zip(*drawn, strict=True)))
 
-    def set(self, pool: np.ndarray, half: int, j: int) -> np.ndarray:
+    def set(self, pool: Pool, half: int, j: int) -> np.ndarray:
         """Set j of every task: (pool, ways · shots, side, side), ordered by class."""
-        chosen = pool[:, :, half].take(j + np.arange(self.shots), axis=2, mode="wrap")
-        return chosen.reshape(self.pool, -1, self.side, self.side)
+        drawings = pool.orders[:, half, (j + np.arange(self.shots)) % self.sets]
+        upright = self._shrunk[pool.characters[:, None], drawings]
+        turned = np.empty_like(upright)
+        for turns, sources in enumerate(self._rotations):
+            turned[pool.turns == turns] = upright[pool.turns == turns].take(sources, axis=2)
+        return turned.reshape(self.pool, -1, self.side, self.side)
