@@ -1,26 +1,44 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+QUIETLY := $(BIN)/python -m nestopt.replication.workflow.quiet --cores $(CORES)
 
-.PHONY: all setup smoke study reference reference-study test lint bench lock
+.PHONY: all setup notebook smoke study reference reference-study test lint bench lock
 
-all: setup
-	$(BIN)/snakemake --cores $(CORES)
+all: .venv/.run
+	@$(QUIETLY)
 
+smoke: .venv/.run
+	@$(QUIETLY) --config scale=smoke
+
+study: .venv/.run
+	@$(QUIETLY) -- study
+
+# One output, such as `make figures/civr/fig1.png`. Snakemake knows whether it is up to date.
+figures/%: .venv/.run FORCE
+	@$(QUIETLY) -- $@
+
+FORCE:
+
+# What a run needs, and no more.
+.venv/.run: requirements-run.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "The lock file is for Python 3.11 to 3.13. Name one: make PYTHON=python3.12")'
+	@echo Installing into .venv
+	@$(PYTHON) -m venv .venv
+	@$(INSTALL) --require-hashes -r requirements-run.lock
+	@$(INSTALL) --no-build-isolation --editable .
+	@touch $@
+
+# Also Jupyter, pandas, Slurm's plugin, the RO-Crate export, the tests and the benchmarks.
 setup: .venv/.installed
 
-.venv/.installed: requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "The lock file is for Python 3.11 to 3.13. Name one: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --require-hashes --no-deps -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+.venv/.installed: .venv/.run requirements.lock
+	$(INSTALL) --require-hashes -r requirements.lock
 	touch $@
 
-smoke: setup
-	$(BIN)/snakemake --cores $(CORES) --config scale=smoke
-
-study: setup
-	$(BIN)/snakemake --cores $(CORES) study
+notebook: setup
+	$(BIN)/jupyter lab notebooks
 
 reference-study: setup
 	$(BIN)/snakemake --cores $(CORES) reference_study
@@ -41,10 +59,13 @@ lint: setup
 bench: setup
 	$(BIN)/python -m benchmarks
 
+COMPILE := uv pip compile pyproject.toml --universal --python-version 3.11 --fork-strategy fewest \
+	--generate-hashes --no-header --no-annotate --quiet
+
 # Needs uv. One version of each package serves all three Pythons.
 lock:
-	uv pip compile pyproject.toml --all-extras --group dev --universal --python-version 3.11 \
-		--fork-strategy fewest --generate-hashes --no-header --no-annotate --quiet -o requirements.lock
+	$(COMPILE) --all-extras --group dev -o requirements.lock
+	$(COMPILE) --extra run --group build --constraints requirements.lock -o requirements-run.lock
 	{ sed '/- pip:/q' environment.yml; \
 	  sed -n 's/^\([a-z0-9].*\) \\$$/      - \1/p' requirements.lock; \
 	  echo '      - --editable .'; } > environment.new

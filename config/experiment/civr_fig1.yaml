@@ -18,6 +18,8 @@ deviations:
 
 problem: {name: mean_variance}
 budget: {passes: 100}
+check_chosen: false
+study: {check_chosen: true}
 panels:
   Industrial-30: {dataset: industry30, protocol: {mapping_step: 0.1}}
   Industrial-38: {dataset: industry38, protocol: {mapping_step: 1.0e-3}}

@@ -22,6 +22,8 @@ problem: {name: classification}
 protocol: {mapping_step: 1.0}
 budget: {passes: 30}
 records: 30
+check_chosen: false
+study: {check_chosen: true}
 panels:
   NN loss: {dataset: mnist, problem: {loss: nn}}
   Logistic difference: {dataset: mnist, problem: {loss: logistic_difference}}

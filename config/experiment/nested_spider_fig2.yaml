@@ -19,6 +19,8 @@ budget: {passes: 30}
 records: 30
 score: gradient_mapping
 optimum: false
+check_chosen: false
+study: {check_chosen: true}
 panels:
   NN loss: {dataset: rcv1, problem: {loss: nn}}
   Logistic difference: {dataset: rcv1, problem: {loss: logistic_difference}}

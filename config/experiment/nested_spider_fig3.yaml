@@ -24,6 +24,8 @@ problem: {name: mean_variance}
 budget: {passes: 100}
 score: gradient_mapping
 retune: false
+check_chosen: false
+study: {check_chosen: true}
 panels:
   Industrial-38: {dataset: industry38_short, protocol: {mapping_step: 0.01}}
   Industrial-49: {dataset: industry49, protocol: {mapping_step: 1.0e-4}}

@@ -59,6 +59,7 @@ curves:
 # sample; all turns the tracker off.
 scales:
   default:
+    preview: true
     curves:
       smvr: {grid: {step: [0.01, 0.03, 0.1], momentum: [0.25, 0.5, 1.0]}, grow: &both [step, momentum]}
       smvr_np: {grid: {step: [1.0, 3.0, 10.0], momentum: [10.0, 20.0, 40.0]}, grow: *both}
@@ -117,4 +118,5 @@ scales:
     records: 2
     curves:
       smvr: {grid: {step: [0.01, 0.03]}}  # one is enough, and each job has to compile
+    preview: true
     study: {seed: 0}

@@ -2,6 +2,7 @@
 executor: slurm
 jobs: 100
 latency-wait: 60
+retries: 5  # a job that meets its time limit goes on from its checkpoint
 
 # Megabytes and minutes: the peaks in docs/performance.md, with room for a slower node. The rules
 # tune and solve take theirs from each experiment's `resources`, and downloads stay on this node.

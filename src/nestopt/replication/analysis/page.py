@@ -13,17 +13,20 @@ from nestopt.replication.analysis.results import Results
 from nestopt.replication.analysis.tables import Table, latex_text, markdown_text
 from nestopt.replication.files import write_json, write_text
 from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.plan import Options
+from nestopt.replication.provenance.record import SUFFIX, read_record
 
 CAPTION_VERSION = 1
 
 
 class Page:
-    """The workflow passes `job`. Opened by hand, a notebook reads the default scale's results
-    and saves under `results/scratch/`, so that it never overwrites an audited figure."""
+    """The workflow passes `job`. Opened by hand, a notebook reads the results of a scale, and of a
+    variant or the study. It saves under `results/scratch/`, and never over an audited figure."""
 
-    def __init__(self, experiment: str, job: str | None = None) -> None:
-        self._job = Job.read(job) if job else _default_job(experiment)
-        self._config = self._job.config
+    def __init__(
+        self, experiment: str, job: str | None = None, scale: str = "default", variant: str = ""
+    ) -> None:
+        self._config = Job.read(job).config if job else _as_last_run(experiment, scale, variant)
         if self._config["name"] != experiment:
             raise NestoptError(f"This is the notebook of {self._config['name']}. Tell Page so.")
         self._folder = Path(self._config["folder"] if job else "results/scratch")
@@ -110,16 +113,15 @@ class Page:
         return about
 
 
-def _default_job(experiment: str) -> Job:
-    from nestopt.replication.planning.cache import load_plan
-    from nestopt.replication.planning.plan import Options
-
+def _as_last_run(experiment: str, scale: str, variant: str) -> dict[str, Any]:
+    """The config of the job that ran the notebook, from its record."""
     if Path.cwd().name == "notebooks":
         os.chdir("..")
-    plan = load_plan(Options())
-    if experiment not in plan.notebooks:
-        raise unknown("experiment", experiment, plan.notebooks)
-    job = Job.read(plan.jobs[plan.notebooks[experiment]].digest)
-    if not all(Path(name).is_file() for name in job.inputs):
-        raise NestoptError(f"The runs are missing. Run: snakemake --cores all {job.output}")
-    return job
+    folder = Options(scale, variant=variant).figures
+    for path in sorted(Path(folder).glob(f"*/*{SUFFIX}")):
+        config = read_record(path)["config"]
+        if (config.get("name"), config.get("folder")) == (experiment, folder):
+            return config
+    raise NestoptError(
+        f"{folder}/ holds nothing of {experiment}. Make its figure or table with snakemake first."
+    )

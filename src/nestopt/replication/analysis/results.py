@@ -27,6 +27,8 @@ class Results:
     shown_in: list[str] = field(default_factory=list)  # tables and figures, such as civr/fig1
     retune: bool = True  # whether the best of all candidates was run too
     preview: bool = False  # of what the study runs
+    checks_chosen: bool = True  # whether the options that the paper states were put to a search
+    origins: dict[tuple[str, str], str] = field(default_factory=dict)  # each curve's run file
 
     @classmethod
     def read(
@@ -44,6 +46,7 @@ class Results:
                 for panel, source in picks[name].items() if picks else [(stored, stored)]:
                     if source == stored:
                         results._add((panel, runs.about["curve"], runs.about["variant"]), runs)
+                        results.origins[panel, runs.about["curve"]] = name
         return results
 
     def _add(self, key: tuple[str, str, str], runs: Runs) -> None:
@@ -105,10 +108,9 @@ class Results:
             )
         header = ["Panel", "Method", "Shown (set by)", "Best of grid", "Best with retuning"]
         table = Table([*header, "Diverged", "Stuck", "Floored per run"], rows)
-        if all(row[3] == row[4] for row in rows):
-            lines = [[*line[:4], *line[5:]] for line in [table.header, *rows]]
-            return Table(lines[0], lines[1:])
-        return table
+        idle = [3] * (not any(row[3] for row in rows)) + [4] * all(r[3] == r[4] for r in rows)
+        lines = [[c for k, c in enumerate(line) if k not in idle] for line in [table.header, *rows]]
+        return Table(lines[0], lines[1:])
 
     def summaries(self) -> list[dict[str, Any]]:
         """For each curve of each panel, what `audit` shows and `verify` compares."""

@@ -81,6 +81,8 @@ def measured(
                 return [], f"Experiment {skipped[0]} was skipped."
             if any(experiments[name].preview for name in needed):
                 return [], "This run has only a preview of its experiment. The study tests it."
+            if check.kind == "best_step" and not experiments[check.experiment].checks_chosen:
+                return [], "This run takes the paper's steps as given. The study tests them."
         effects = [effect for check in rule for effect in KINDS[check.kind](check, experiments)]
         grade = grades.worst(grade for _, grade in _grades(rule, experiments))
     except NestoptError as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nestopt.replication.files import read_json, sha256, write_json
 from nestopt.replication.planning.job import JOBS, Job
-from nestopt.replication.planning.plan import Options, Plan
+from nestopt.replication.planning.plan import PUBLISHED_STANDINGS, Options, Plan
 from nestopt.replication.provenance.sources import PACKAGE
 
 
@@ -30,7 +30,7 @@ def load_plan(options: Options) -> Plan:
 
 
 def _fingerprint(options: Options) -> str:
-    digest = hashlib.sha256(repr(options).encode())
+    digest = hashlib.sha256(repr([options, PUBLISHED_STANDINGS.is_file()]).encode())
     suffixes = (".yaml", ".ipynb", ".py", ".html")
     for top in (Path("config"), Path("notebooks"), PACKAGE):
         for folder, _, files in sorted(os.walk(top, followlinks=True)):

@@ -59,7 +59,7 @@ def experiment(
     layers = [own, given.get("scales", {}).get(at_scale["name"], {})]
     where = f"config/experiment/{name}.yaml"
     if studied and AS_PREVIEW not in changes and (keys := {**own, **layers[1]}.get("study")):
-        layers += [keys, {"study": None}]
+        layers += [keys, {"study": None, "preview": False}]
     if changes := [change for change in changes if change != AS_PREVIEW]:
         layers = [overrides.applied(_merged(layers, at_scale, where, resolve=False), changes)]
         where = f"the overrides of {name}"

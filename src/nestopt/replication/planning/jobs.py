@@ -92,6 +92,8 @@ class Jobs:
             "labels": {key: curve["label"] for key, curve in experiment["curves"].items()},
             "reduced": experiment["reduced"],
             "retune": experiment["retune"],
+            **({"preview": True} if experiment["preview"] else {}),
+            **({} if experiment["check_chosen"] else {"checks_chosen": False}),
             "published": experiment["published"],
             "shown_in": [*experiment["tables"], *experiment["figures"]],
         }

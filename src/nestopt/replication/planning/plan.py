@@ -8,6 +8,7 @@ from nestopt.replication.data.offer import local_offer
 from nestopt.replication.planning.job import JOBS, STORE, Job
 
 STUDY = "study"
+PUBLISHED_STANDINGS = Path("figures/reference", STUDY, "verdicts.json")
 
 
 @dataclass(frozen=True)

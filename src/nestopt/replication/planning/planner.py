@@ -10,7 +10,7 @@ from nestopt.replication.files import read_json
 from nestopt.replication.planning import compose, overrides
 from nestopt.replication.planning.claims import PAPERS, read_claims
 from nestopt.replication.planning.jobs import Jobs, Panel
-from nestopt.replication.planning.plan import STUDY, Options, Plan
+from nestopt.replication.planning.plan import PUBLISHED_STANDINGS, STUDY, Options, Plan
 from nestopt.replication.planning.readings import Reading, Readings
 from nestopt.replication.planning.settings import Config
 from nestopt.replication.provenance.record import record_path
@@ -69,8 +69,7 @@ class _Planner:
         )
         try:
             panels = {panel: Panel(config, panel) for panel in config["panels"]}
-            described = self.jobs.results(config, panels, folder, reuse=bool(variant))
-            return described | ({"preview": True} if config["study"] and not studied else {})
+            return self.jobs.results(config, panels, folder, reuse=bool(variant))
         except NestoptError as error:
             changed = f", with {' '.join(changes)}" * bool(changes)
             raise NestoptError(f"In config/experiment/{name}.yaml{changed}: {error}") from None
@@ -153,6 +152,7 @@ class _Planner:
         ]
         top = self.options.figures
         inputs = [verdicts, *captions, *shown]
+        inputs += [PUBLISHED_STANDINGS.as_posix()] * PUBLISHED_STANDINGS.is_file()
         self.jobs.add("report", inputs, [f"{top}/report.html"], self._placed(top))
 
     def _study(self) -> None:
@@ -167,9 +167,10 @@ class _Planner:
         inputs = [verdicts, record_path(Path(verdicts)).as_posix()]
         self.plan.study = [self.jobs.add("overview", inputs, outputs, self._placed(top))]
         for name in [name for name in self.main if self.configs[name]["study"]]:
+            was_preview = self.configs[name]["preview"]
             self.configs[name] = self._composed(name, studied=True)
             self.main[name] = self.described[name] = self._results(name, [], STUDY, studied=True)
-            self.plan.study += self._notebook(name, STUDY)
+            self.plan.study += self._notebook(name, STUDY) if was_preview else []
         for name in self.views:
             self.plan.study += self._notebook(name, STUDY)
         if not self.options.study:
@@ -217,7 +218,8 @@ def _imports(notebook: Path) -> list[str]:
         cells = [cell for cell in read_json(notebook)["cells"] if cell["cell_type"] == "code"]
     except (ValueError, KeyError):
         raise NestoptError(f"{notebook} is not a notebook. Save it again from Jupyter.") from None
-    code = "\n".join("".join(cell["source"]) for cell in cells)
+    run = (cell for cell in cells if "skip-execution" not in cell["metadata"].get("tags", []))
+    code = "\n".join("".join(cell["source"]) for cell in run)
     found = re.findall(r"^import (nestopt[\w.]*)", code, re.MULTILINE)
     for module, names in re.findall(
         r"^from (nestopt[\w.]*) import (\([^)]*\)|.*)", code, re.MULTILINE

@@ -85,6 +85,7 @@ class Experiment:
     records: int = 100
     score: str = "gap"  # tuning minimises the mean log of this metric over the budget
     optimum: bool = True  # certify an optimum for each panel, and record the gap to it
+    check_chosen: bool = True  # search the grid also where the paper states its choice
     retune: bool = True  # also run the tuned winner where the figure shows something else
     retuned: bool = False  # ignore `chosen`, and tune on the second grid where there is one
     gpu: bool = True  # follow `backend=cupy`
@@ -92,6 +93,6 @@ class Experiment:
     runs_per_job: int | None = None
     resources: dict[str, int] = field(default_factory=dict)  # for its solver jobs on a cluster
 
-    # Keys that the study lays over the others. Without them, it is a preview and gets no verdict.
-    study: dict[str, Any] | None = None
+    preview: bool = False  # it gets no verdict, and the study draws its figures again
+    study: dict[str, Any] | None = None  # keys that the study lays over the others
     scales: dict[str, Any] = field(default_factory=dict)  # scale -> any of the keys above

@@ -6,5 +6,6 @@ from nestopt.replication.planning.job import Job
 
 
 def execute(job: Job) -> None:
-    verdicts, captions = job.inputs_ending("/verdicts.json")[0], job.inputs_ending(".caption.json")
-    write_text(job.output, render(verdicts, captions, job.config["scale"]))
+    verdicts, *study = job.inputs_ending("/verdicts.json")
+    captions = job.inputs_ending(".caption.json")
+    write_text(job.output, render(verdicts, captions, job.config["scale"], next(iter(study), None)))
