@@ -21,7 +21,8 @@ deviations:
     on each pool.
   - >-
     Every method is tuned on validation characters by successive halving, with one run a candidate.
-    It starts from three steps by three values of one more option.
+    It starts from three steps by three values of one more option. NLASG starts from five steps by
+    two, since every larger step ruins its network alike; that was chosen with results in view.
 reduced: >-
   a preview that gives no verdict, with one dense layer of 32 units on 14 × 14 images, 250 steps of
   4 tasks and 5 runs. The study has the convolutional network.
@@ -66,7 +67,7 @@ scales:
       smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
       smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.25, 0.5, 1.0]}, grow: *both}
       a_tscgd: {grid: {step: [0.1, 0.3, 1.0], momentum: [8.0, 16.0, 32.0]}, grow: *both}
-      nlasg: {grid: {step: [0.01, 0.03, 0.1], momentum: [4.0, 8.0, 16.0]}, grow: *both}
+      nlasg: {grid: {step: &wide [1.0e-5, 1.0e-4, 0.001, 0.01, 0.1], momentum: [4.0, 16.0]}, grow: *both}
       scsc: {grid: {step: [0.1, 0.3, 1.0], momentum: [4.0, 8.0, 16.0]}, grow: *both}
       nested_spider: &spider
         grid: {step: [0.01, 0.03, 0.1], precision: [3.0, 10.0, 30.0]}
@@ -92,7 +93,7 @@ scales:
         smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
         smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.4, 0.8, 1.6]}, grow: *both}
         a_tscgd: {grid: {step: [0.3, 1.0, 3.0], momentum: [27.0, 54.0, 108.0]}, grow: *both}
-        nlasg: {grid: {step: [0.01, 0.03, 0.1], momentum: [11.5, 23.0, 46.0]}, grow: *both}
+        nlasg: {grid: {step: *wide, momentum: [11.5, 46.0]}, grow: *both}
         scsc: {grid: {step: [0.3, 1.0, 3.0], momentum: [11.5, 23.0, 46.0]}, grow: *both}
         nested_spider: *spider
         sgd: *sgd

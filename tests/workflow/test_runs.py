@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import time
 
 import pytest
 
+from nestopt.replication.files import write_json
 from nestopt.replication.provenance.audit import audit
 
 DRAWN = {"figures/mine/fig1.pdf", "figures/report.html"}
@@ -154,9 +156,37 @@ def test_the_report_escapes_text_and_needs_no_other_file(finished):
     assert "&lt;script&gt;" in page
     for markup in ("<script>", "<b>caption", "<i>Panel", "<u>", "<em>", 'src="http', "<link"):
         assert markup not in page
-    assert page.index('id="verdicts"') < page.index("data:image/png")
+    assert page.index('id="overview"') < page.index("data:image/png")
 
 
 def test_snakemakes_own_report_works(project):
     project.snakemake("--report", "snakemake.html")
     assert "fig1.png" in (project.folder / "snakemake.html").read_text()
+
+
+def test_the_report_leads_with_the_published_standing_and_puts_a_claim_beside_its_figure(project):
+    verdicts = json.loads((project.folder / "figures/verdicts.json").read_text())
+    readings = [{"holds": holds, "counts": True} for holds in (True, False, None)]
+    flips = [{"setting": "batch", "holds_with": "1", "not_with": "9", "given": {}}]
+    verdicts[0] |= {"standing": "depends", "explanation": "", "readings": readings, "flips": flips}
+    write_json(project.folder / "figures/reference/study/verdicts.json", verdicts)
+    assert project.pending() == {"figures/report.html"}
+    project.snakemake()
+    overview, rest = (project.folder / "figures/report.html").read_text().split("</section>", 1)
+    assert "published study" in overview and "holds under 1 of 3 readings" in overview
+    figure = rest[rest.index('<section id="mine/fig1">') : rest.index("</section>")]
+    assert 'id="M1"' in figure and "It holds with batch set to “1”, but not “9”." in figure
+    targets = re.findall(r'href="#([^"]+)"', overview + rest)
+    assert targets and all(f'id="{target}"' in overview + rest for target in targets)
+
+
+def test_make_prints_progress_and_findings_or_the_error(project):
+    quietly = [sys.executable, "-m", "nestopt.replication.workflow.quiet", "--cores", "1"]
+    (project.folder / "figures/report.html").unlink()
+    done = project.run(quietly)
+    lines = done.stdout.splitlines()
+    assert done.returncode == 0 and len(lines) < 15 and lines[-1] == "Open figures/report.html"
+    assert done.stdout.count("industry10_2021") == 1 and "in this run" in done.stdout
+    project.edit("config/experiment/mine.yaml", "passes: 4", "pases: 4")
+    failed = project.run(quietly)
+    assert failed.returncode == 1 and "Did you mean 'passes'" in failed.stdout

@@ -61,11 +61,11 @@ def marks(standing: Verdict) -> list[bool | None]:
 
 
 def _bound(verdict: Verdict) -> str:
+    if verdict["label"] == fx.BLIND:
+        return "The measurement is within the bound, but so is that of a weaker method."
     if verdict["verdict"] == fx.NOT_REPRODUCED:
         return "The measurement is worse than the bound, over the range that we could run."
     if verdict["verdict"] == fx.INCONCLUSIVE:
         return "The measurement is too close to the bound to tell."
-    if verdict["label"] == fx.BLIND:
-        return "The measurement is within the bound, but so is that of a weaker method."
     control = ", and that of a weaker method is not" * bool(verdict.get("discriminates"))
     return f"The measurement is within the bound{control}."

@@ -22,7 +22,7 @@ def render(
 ) -> str:
     """`study` holds the published standings, if this folder has them."""
     verdicts = read_json(verdicts_file)
-    items = sorted(map(_item, captions), key=lambda item: (item["kind"], item["name"]))
+    items = sorted(map(_item, captions), key=lambda item: ("table" in item["name"], item["name"]))
     published = {(each["id"], each["claim"]): each for each in read_json(study)} if study else {}
     for verdict in verdicts:
         standing = published.get((verdict["id"], verdict["claim"]))
@@ -51,7 +51,8 @@ def _home(verdict: judged.Verdict, items: list[dict[str, Any]]) -> str | None:
     """The figure or table that a claim is shown beside."""
     named = [item for item in items if item["name"] == verdict["figure"]]
     own = [item for item in items if item["experiment"] in verdict["experiments"]]
-    return next((item["name"] for item in named + own), None)
+    figures = (item for item in named + own if item["kind"] == "figure")  # a table is too wide
+    return next((item["name"] for item in [*figures, *own]), None)
 
 
 def _item(caption: Path) -> dict[str, Any]:
