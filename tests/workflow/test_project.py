@@ -51,7 +51,7 @@ def test_notebooks_are_tracked_without_outputs(path):
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", "docs/replication.md", "docs/deviations.md", "docs/maml.md", "docs/study.md"],
+    ["README.md", "docs/replication.md", "docs/maml.md", "docs/study.md"],
 )
 def test_the_write_up_has_the_numbers_of_the_reference(name):
     page = (ROOT / name).read_text(encoding="utf-8")

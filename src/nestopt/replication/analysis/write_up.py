@@ -26,7 +26,6 @@ def refreshed(page: str, reference: Path) -> str:
             ),
             "bound_count": f"{len(bounds)} bounds. {judged.count(bounds).capitalize()}.\n",
             "bounds": _bounds(bounds),
-            "deviations": _deviations(reference),
             "maml": _accuracies(reference / "smvr/fig4.csv"),
         }
     if (reference / "study/verdicts.json").is_file():
@@ -70,13 +69,9 @@ def _settings(claims: list[judged.Verdict]) -> str:
     users = defaultdict[tuple[str, ...], list[str]](list)
     for each in claims:
         for name, setting in each["settings"].items():
-            users[name, setting["main"], "; ".join(setting["others"]), setting["evidence"]] += [
-                each["id"]
-            ]
+            users[name, setting["main"], "; ".join(setting["others"])] += [each["id"]]
     rows = [[*setting, ", ".join(ids)] for setting, ids in users.items()]
-    return Table(
-        ["Setting", "Main", "Also run", "Evidence for the main value", "Claims"], rows
-    ).markdown()
+    return Table(["Setting", "Main", "Also run", "Claims"], rows).markdown()
 
 
 def _accuracies(numbers: Path) -> str:
@@ -89,19 +84,3 @@ def _accuracies(numbers: Path) -> str:
         cells[row][point["panel"]] = f"{mean:.1f} ({low:.1f} to {high:.1f})"  # the last one stays
     rows = [[row, *(each[panel] for panel in panels)] for row, each in cells.items()]
     return Table(["Method", *panels], rows).markdown()
-
-
-def _deviations(reference: Path) -> str:
-    sections = []
-    for caption in map(read_json, sorted(reference.glob("*/*.caption.json"))):
-        points = [f"Reduced scale: {caption['reduced']}"] if caption["reduced"] else []
-        points += caption["deviations"]
-        points += [
-            f"{data['name']} is graded {data['grade']}. {' '.join(data['notes'])}"
-            for data in caption["data"]
-            if data["grade"] != "pinned"
-        ]
-        if points:
-            listed = "".join(f"- {markdown_text(point)}\n" for point in points)
-            sections.append(f"### {caption['name']}\n\n{listed}")
-    return "\n".join(sections)
