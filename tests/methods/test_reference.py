@@ -1,6 +1,7 @@
 """The reference pages keep up with the catalog."""
 
 import inspect
+import re
 from dataclasses import fields
 from pathlib import Path
 
@@ -17,10 +18,16 @@ def unlisted(page, names):
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_each_method_option_and_choice_is_listed(name):
-    options = fields(load("method", name))
+def test_each_method_is_listed_and_its_options_and_choices_are_explained(name):
+    """The page leaves to the docstrings what `nestopt list` prints of a method and its bases."""
+    method = load("method", name)
+    options = fields(method)
     choices = [choice for option in options for choice in option.metadata.get("choices", ())]
-    assert not unlisted("methods.md", [name, *(option.name for option in options), *choices])
+    # A dataclass without a docstring gets its signature as one, which explains nothing.
+    docs = [base.__doc__ or "" for base in method.__mro__]
+    explained = re.findall(r"\w+", " ".join(doc for doc in docs if not re.match(r"\w+\(", doc)))
+    words = {*(option.name for option in options), *choices} - set(explained)
+    assert not unlisted("methods.md", [name, *words])
 
 
 @pytest.mark.parametrize("name", sorted(PROBLEMS.keys() - {"maml"}))
