@@ -5,6 +5,3 @@ caption: >-
   The runs of vrsc_pg/fig1 against measured CPU time per run, with the clock stopped for metrics.
 deviations:
   - Times depend on the machine and on this implementation, and differ from one run to the next.
-  - >-
-    VRSC-PG has a kernel of its own on this problem, which takes about 30% off its time. The other
-    two methods run in the general kernel, so the figure favours VRSC-PG by that much.
