@@ -1,7 +1,7 @@
 """The manual's examples.
 
 A page's `python` blocks run in order, as one script in an empty folder. On the pages in
-WITH_COMMANDS, the `sh` blocks then run there too, and a block whose first line names a file, such
+WITH_COMMANDS, the `sh` blocks run there too, and a block whose first line names a file, such
 as `# my_method.py`, is saved for them.
 """
 
@@ -15,7 +15,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-WITH_COMMANDS = ("commands.md", "data.md", "extending.md")
+WITH_COMMANDS = ("commands.md", "data.md", "extending.md", "figures.md")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"# ([\w/]+\.(?:py|yaml))\n")
 
@@ -49,11 +49,15 @@ def run(command, folder):
 def test_the_examples_run(page, tmp_path):
     script = "\n".join(code for language, code in blocks(page) if language == "python")
     (tmp_path / "examples.py").write_text(script, encoding="utf-8")
-    run([sys.executable, "examples.py"], tmp_path)
-    for language, code in blocks(page) if page.name in WITH_COMMANDS else ():
-        if named := FILE_NAME.match(code):
+    if page.name == "figures.md":  # its reader has a checkout
+        run(["nestopt", "init"], tmp_path)
+    last = max(place for place, (language, _) in enumerate(blocks(page)) if language == "python")
+    for place, (language, code) in enumerate(blocks(page)):
+        if place == last:
+            run([sys.executable, "examples.py"], tmp_path)
+        if page.name in WITH_COMMANDS and (named := FILE_NAME.match(code)):
             (tmp_path / named[1]).write_text(code, encoding="utf-8")
-        elif language == "sh":
+        elif page.name in WITH_COMMANDS and language == "sh":
             run(["sh", "-ec", code], tmp_path)
 
 

@@ -17,13 +17,13 @@ _PARTS = {
 }
 
 
-def seen(verdict: Verdict) -> list[str]:
+def seen(verdict: Verdict, setting: str = "with the settings of this figure") -> list[str]:
     """What this run shows."""
     if verdict["verdict"] == fx.NOT_TESTED:
         return [verdict["evidence"]]
     if verdict["theory"]:
         return [_bound(verdict)]
-    sentences = [f"{_OUTCOMES[verdict['verdict']]} with the settings of this figure."]
+    sentences = [f"{_OUTCOMES[verdict['verdict']]} {setting}."]
     counted = [part for part in verdict["parts"] if part["counts"]]
     if len({part["verdict"] for part in counted}) > 1:
         for outcome, words in _PARTS.items():
@@ -42,9 +42,9 @@ def dependence(standing: Verdict) -> list[str]:
     sides = marks(standing)
     holding, counted = sides.count(True), len(sides) - sides.count(None)
     if standing["standing"] == ROBUST:
-        return [f"Nothing that we varied. It holds under all {counted} readings of the paper."]
+        return [f"It holds under all {counted} readings of the paper."]
     if standing["standing"] != DEPENDS:
-        return [f"Nothing that we varied. It holds under none of {counted} readings of the paper."]
+        return [f"It holds under none of {counted} readings of the paper."]
     sentences = [f"It holds under {holding} of {counted} readings of the paper."]
     for flip in standing["flips"]:
         given = listed([f"{name} set to “{value}”" for name, value in flip["given"].items()])

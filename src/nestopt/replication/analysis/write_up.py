@@ -4,8 +4,9 @@ import csv
 from collections import defaultdict
 from pathlib import Path
 
-from nestopt.replication.analysis import standings
+from nestopt.replication.analysis import findings, standings
 from nestopt.replication.analysis import verdicts as judged
+from nestopt.replication.analysis.effects import NOT_TESTED
 from nestopt.replication.analysis.passages import replaced
 from nestopt.replication.analysis.style import style
 from nestopt.replication.analysis.tables import Table, markdown_text
@@ -26,7 +27,6 @@ def refreshed(page: str, reference: Path) -> str:
             ),
             "bound_count": f"{len(bounds)} bounds. {judged.count(bounds).capitalize()}.\n",
             "bounds": _bounds(bounds),
-            "maml": _accuracies(reference / "smvr/fig4.csv"),
         }
     if (reference / "study/verdicts.json").is_file():
         claims = [
@@ -35,6 +35,10 @@ def refreshed(page: str, reference: Path) -> str:
         passages["standings"] = (
             f"**{len(claims)} experimental claims: {standings.count(claims)}.**\n"
         )
+        passages["maml"] = _accuracies(reference / "study/smvr/fig4.csv")
+        if (choice := reference / "study/smvr/fig4_choice.csv").is_file():
+            header, *rows = csv.reader(choice.read_text(encoding="utf-8").splitlines())
+            passages["maml_forms"] = Table(header, rows).markdown()
         passages["settings"] = _settings(claims)
         passages |= {p: _claims([each for each in claims if each["paper"] == p]) for p in PAPERS}
     return replaced(page, passages)
@@ -44,9 +48,11 @@ def _claims(claims: list[judged.Verdict]) -> str:
     paragraphs = []
     for each in claims:
         picture = f" [Every reading](../figures/reference/study/claims/{each['id']}.png)."
+        sentences = findings.seen(each, "under the main reading")
+        sentences += findings.dependence(each) * (each["verdict"] != NOT_TESTED)
         paragraphs.append(
             f"**{each['id']}: {each['standing']}.** {markdown_text(each['claim'])}\n\n"
-            f"Main reading: {judged.flagged(each)}. {markdown_text(each['explanation'])}"
+            f"{markdown_text(' '.join(sentences))}"
             f"{picture * bool(each['readings'])}\n"
         )
     return "\n".join(paragraphs)
@@ -76,7 +82,7 @@ def _settings(claims: list[judged.Verdict]) -> str:
 
 def _accuracies(numbers: Path) -> str:
     if not numbers.is_file():
-        return "MAML was skipped.\n"
+        return "The published study has no such figure.\n"
     panels, cells = ["1-shot test", "5-shot test"], defaultdict[str, dict[str, str]](dict)
     for point in csv.DictReader(numbers.read_text(encoding="utf-8").splitlines()):
         mean, low, high = (100 * float(point[key]) for key in ("mean", "low", "high"))
