@@ -15,6 +15,7 @@ __all__ = [
     "L1",
     "Box",
     "Budget",
+    "Comparison",
     "Deterministic",
     "FiniteSum",
     "L1Ball",
@@ -31,6 +32,7 @@ __all__ = [
     "Proximal",
     "Result",
     "Simplex",
+    "Solution",
     "Spider",
     "State",
     "Status",
@@ -38,6 +40,7 @@ __all__ = [
     "Storm",
     "Stream",
     "classification",
+    "compare",
     "find_step",
     "formula",
     "get_method",
@@ -60,7 +63,6 @@ if TYPE_CHECKING:
     from nestopt.core.budget import Budget
     from nestopt.core.level import Deterministic, FiniteSum, Level, Stream
     from nestopt.core.method import FOREVER, Method, Needs, State, Steps, rate
-    from nestopt.core.optimum import optimum
     from nestopt.core.oracle import EVERYTHING, Oracle
     from nestopt.core.problem import Problem
     from nestopt.core.prox import L1, Box, L1Ball, NoProx, Prox, Simplex
@@ -72,6 +74,7 @@ if TYPE_CHECKING:
     from nestopt.problems.ridge import over_rows
     from nestopt.readers.labelled import labelled_from, read_labelled
     from nestopt.readers.returns import read_returns, returns_from
+    from nestopt.solving.answer import Solution
     from nestopt.solving.api import (
         classification,
         get_method,
@@ -81,8 +84,9 @@ if TYPE_CHECKING:
         policy_evaluation,
         tilted_erm,
     )
+    from nestopt.solving.commands import compare, optimum, solve
     from nestopt.solving.pilot import find_step
-    from nestopt.solving.solver import solve
+    from nestopt.solving.ranking import Comparison
 
     __version__: str
 else:
@@ -95,13 +99,12 @@ else:
         "core.oracle",
         "core.method",
         "core.result",
-        "core.optimum",
         "methods.estimators",
         "methods.updates",
         "problems.formula",
         "problems.ridge",
-        "solving.solver",
         "solving.pilot",
+        "solving.commands",
         "readers.returns",
         "readers.labelled",
         "solving.api",

@@ -8,6 +8,15 @@ class NestoptError(ValueError):
     """Bad input. The message names the cause and the remedy; commands print it alone."""
 
 
+def is_number(value: object) -> bool:
+    """Whether a value is one number, of Python's or of an array library's."""
+    return (
+        hasattr(value, "__float__")
+        and not isinstance(value, str)
+        and getattr(value, "size", 1) == 1
+    )
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> NestoptError:
     """The error for a name that is not among the known ones, with the nearest as a hint."""
     names = sorted(known)

@@ -14,10 +14,11 @@ from scipy.sparse import csr_matrix
 from scipy.special import logsumexp
 
 import nestopt
-from nestopt import Budget, NestoptError, Problem, formula, get_method, over_rows, solve
+from nestopt import Budget, NestoptError, Problem, formula, get_method, over_rows
 from nestopt.core.driver import array_engine
 from nestopt.kernels import scalar
 from nestopt.solving import engines
+from nestopt.solving.solver import solve
 from nestopt.testing import check_problem
 
 pytestmark = pytest.mark.filterwarnings("error")  # so that a fall back to arrays fails

@@ -1,154 +1,134 @@
 """`nestopt compare`."""
 
-import math
 from argparse import Namespace
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import nestopt
 from nestopt.cli import inputs
-from nestopt.cli.attempt import Attempt, attempt
-from nestopt.cli.engine import choose_engine
 from nestopt.cli.folder import staged
-from nestopt.cli.keys import USUAL_METHODS
-from nestopt.cli.plot import MAPPING, curves, draw
-from nestopt.cli.request import Request, build_method, names_in, parse, short_name
-from nestopt.cli.terminal import aligned, show
-from nestopt.core.method import Method
-from nestopt.core.optimum import optimum
-from nestopt.core.problem import Problem
+from nestopt.cli.plot import MAPPING, Curve, draw
+from nestopt.cli.request import Request, entrant, labelled_names, parse
+from nestopt.cli.runner import CommandRunner, method_fields
+from nestopt.cli.terminal import aligned, say, show
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.analysis.convergence import GAP
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import write_json, write_text
-from nestopt.replication.runfile import Runs
-from nestopt.solving.scoring import FLOOR, mean_log
+from nestopt.solving.attempt import Entrant, usual_entrants
+from nestopt.solving.pilot import limited_cost
+from nestopt.solving.ranking import Ranked, rank
+from nestopt.solving.scoring import log_curves
 
 VERSION = 1
 FILES = [f"ranking.{suffix}" for suffix in ("json", "csv", "md", "tex")]
 FILES += ["convergence.png", "convergence.csv"]
-POLISHING_STEPS = 500
 
 
 def run(arguments: Namespace) -> int:
     request = parse("compare", arguments.overrides)
-    names = names_in(request["methods"] or "")
+    names = labelled_names(request["methods"] or "")
     if names:
-        _methods(request, names)  # so that a bad option fails before a large file is read
+        _entrants(request, names)  # so that a bad option fails before a large file is read
     request.require_writable(FILES)
     instance = inputs.load(request)
     problem = instance.problem
-    names = names or [n for n in USUAL_METHODS if not build_method(n, {}).missing(problem)]
-    methods = _methods(request, names)
-    for method in methods.values():
-        method.require(problem)
-    engine = choose_engine(request, problem, list(methods.values()), tuned=True)
-    attempts = [attempt(request, problem, n, m, engine, tuned=True) for n, m in methods.items()]
-    if all(done.result.diverged.all() for done in attempts):
-        raise NestoptError("Every run diverged. Check that the problem is bounded.")
+    names = names or {each.name: each.name for each in usual_entrants(problem)}
+    runner = CommandRunner(request, problem)
+    found = rank(problem, _entrants(request, names), runner)
 
-    reference, certified = _reference(problem, attempts)
-    floor = FLOOR * max(1.0, abs(reference))
-    traces = {done.name: curves(done.result) for done in attempts}
-    for runs in traces.values():
-        runs.metrics["gap"] = np.maximum(runs.metrics["objective"] - reference, floor)
-    limits = request.budget.limit(problem)._asdict()
-    cost = next(name for name in ("samples", "calls", "steps") if limits[name] < math.inf)
-    entries = [_entry(done, traces[done.name], cost, limits[cost]) for done in attempts]
-    entries.sort(key=lambda entry: entry["score"])
-    ranking = [{"rank": rank, **entry} for rank, entry in enumerate(entries, start=1)]
-
-    table = _table(ranking, request["runs"])
+    limit = runner.budget.limit(problem)
+    cost = limited_cost(limit)
+    end = getattr(limit, cost)
+    ranking = [_entry(n, each, cost, end) for n, each in enumerate(found.ranking, start=1)]
+    table, compiled = _table(ranking), any(each.engine == "compiled" for each in found.ranking)
     content = {
         "version": VERSION,
         "nestopt": nestopt.__version__,
         "ranking": ranking,
-        "reference": {"objective": reference, "certified": certified},
+        "failed": found.failed,
+        "reference": {"objective": found.reference, "certified": found.certified},
         "cost": cost,
         **instance.about,
         "runs": request["runs"],
-        "engine": engine,
+        "engine": "compiled" if compiled else "array",
+    }
+    curves = {
+        each.name if each.name.endswith(f":{each.label}") else each.label: Curve(
+            each.name, f"{each.label} ({each.score:.2f})", each.result, {"gap": each.gaps}
+        )
+        for each in found.ranking
     }
     with staged(request.out, last="ranking.json") as stage:
         write_json(stage / "ranking.json", content)
-        for suffix, text in (
-            ("csv", table.csv()),
-            ("md", table.markdown()),
-            ("tex", table.latex()),
-        ):
+        texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
+        for suffix, text in texts.items():
             write_text(stage / f"ranking.{suffix}", text)
-        sheet = draw(stage / "convergence.png", instance.title, traces, [GAP, MAPPING], cost)
+        sheet = draw(stage / "convergence.png", instance.title, curves, [GAP, MAPPING], cost, end)
         write_text(stage / "convergence.csv", sheet.numbers().csv())
-    origin = "a certified stationary value" if certified else "the least value that a run reached"
+    for label, cause in found.failed.items():
+        say(f"Warning: {label} failed. {cause}")
+    origin = "the least value that a run reached"
+    origin = "a certified stationary value" if found.certified else origin
     show(aligned([table.header, *table.rows]))
+    if found.failed:
+        show(f"\nFailed, and so not ranked: {', '.join(found.failed)}.")
     show(f"\nThe score is the mean of log10(gap) over the budget's {cost}; lower is better.")
-    show(f"Gaps are to {reference:.12g}, {origin}. Only the steps were tuned.")
+    show("It is the mean height of the plotted curve, and what each step was tuned for.")
+    show(f"Gaps are to {found.reference:.12g}, {origin}. Only the steps were tuned.")
     show(f"Wrote ranking.{{json,csv,md,tex}} and convergence.{{png,csv}} to {request.out}")
     return 0
 
 
-def _methods(request: Request, names: list[str]) -> dict[str, Method]:
+def _entrants(request: Request, names: dict[str, str]) -> dict[str, Entrant]:
     shared = request.options.get("method", {})
-    fields = {name: vars(build_method(name, {})) for name in names}
+    if "step" in shared:
+        raise NestoptError(
+            "compare tunes every step that is not given for one method, as in civr.step=0.1. "
+            "Leave method.step out, or use `nestopt solve`."
+        )
+    fields = {name: vars(entrant(name, {}).method) for name in names.values()}
     known = {option for options in fields.values() for option in options}
     for option in shared.keys() - known:
         raise unknown("option of these methods", option, known)
-    methods = {}
-    for name in names:
+    entrants = {}
+    for label, name in names.items():
         options = {option: value for option, value in shared.items() if option in fields[name]}
-        options |= request.options.get(short_name(name), {})
-        if "step" in options:
-            raise NestoptError("compare tunes every step. Leave it out, or use `nestopt solve`.")
-        methods[name] = build_method(name, options)
-    return methods
+        entrants[label] = entrant(name, options | request.options.get(label, {}))
+    return entrants
 
 
-def _reference(problem: Problem, attempts: list[Attempt]) -> tuple[float, bool]:
-    """The least objective known, and whether it is that of a certified stationary point."""
-    results = [done.result for done in attempts if not done.result.diverged.all()]
-    least = min(float(np.nanmin(r.trace.metrics["objective"][~r.diverged])) for r in results)
-    leader = min(results, key=lambda result: result.objective[result.best])
-    with suppress(NestoptError), np.errstate(all="ignore"):
-        start = leader.x[leader.best]
-        polished = optimum(replace(problem, start=start), 1e-8, POLISHING_STEPS).objective
-        if polished <= least or math.isclose(polished, least, rel_tol=1e-10):
-            return min(polished, least), True
-    return least, False
-
-
-def _entry(done: Attempt, runs: Runs, cost: str, end: float) -> dict[str, Any]:
-    result, gaps = done.result, runs.metrics["gap"].copy()
-    gaps[result.diverged, -1] = np.nan  # which scores as the ceiling
-    scores, kept = mean_log(getattr(runs, cost), gaps, end), ~result.diverged
+def _entry(place: int, each: Ranked, cost: str, end: float) -> dict[str, Any]:
+    result, kept = each.result, ~each.result.diverged
+    plotted_end = log_curves(getattr(result.trace, cost), each.gaps, np.array([end])).mean()
     return {
-        "name": done.name,
-        "score": float(scores.mean()),
-        "scores": scores.tolist(),
+        "rank": place,
+        "name": each.name,
+        "label": each.label,
+        "score": each.score,
+        "scores": each.scores.tolist(),
         "objective": float(np.median(result.objective[kept])) if kept.any() else None,
-        "gap": float(np.median(gaps[kept, -1])) if kept.any() else None,
+        "gap": float(np.median(each.gaps[kept, -1])) if kept.any() else None,
+        "plotted_gap": float(10**plotted_end),
         "diverged": int(result.diverged.sum()),
         "solver_seconds": result.solver_seconds,
-        **done.about(),
+        **method_fields(each.name, each.method, each.pilot),
+        "engine": each.engine,
     }
 
 
-def _table(ranking: list[dict[str, Any]], runs: int) -> Table:
+def _table(ranking: list[dict[str, Any]]) -> Table:
     header = ["rank", "method", "step", "score", "lowest", "highest", "final gap", "diverged"]
     rows = [
         [
             str(entry["rank"]),
-            short_name(entry["name"]),
+            entry["label"],
             f"{entry['step']:g}",
-            *(
-                f"{score:.2f}"
-                for score in (entry["score"], min(entry["scores"]), max(entry["scores"]))
-            ),
-            "" if entry["gap"] is None else f"{entry['gap']:.1e}",
-            f"{entry['diverged']} of {runs}",
-            f"{entry['solver_seconds'] / runs:.3g}",
+            *(f"{s:.2f}" for s in (entry["score"], min(entry["scores"]), max(entry["scores"]))),
+            "" if entry["gap"] is None else f"{entry['plotted_gap']:.1e}",
+            f"{entry['diverged']} of {len(entry['scores'])}",
+            f"{entry['solver_seconds'] / len(entry['scores']):.3g}",
         ]
         for entry in ranking
     ]

@@ -3,25 +3,25 @@
 import sys
 from collections.abc import Sequence
 
-from nestopt.cli.request import Request
 from nestopt.cli.terminal import say
-from nestopt.core.method import Method
 from nestopt.core.problem import Problem
+from nestopt.solving.attempt import Entrant, Runner
 from nestopt.solving.engines import array_seconds, repays_compiling
 
 TO_COMPILE = 20  # seconds, the first time
 PILOT_RUNS = 10
 
 
-def choose_engine(
-    request: Request, problem: Problem, methods: Sequence[Method], tuned: bool
-) -> str:
+def choose_engine(runner: Runner, problem: Problem, entrants: Sequence[Entrant]) -> str:
     """`array` or `compiled`, for all of a command's solves."""
-    wanted = request["engine"]
-    if wanted == "array" or request["backend"] != "numpy":
+    wanted, limit = runner.engine, runner.budget.limit(problem)
+    if wanted == "array" or runner.backend != "numpy":
         return "array" if wanted == "auto" else wanted
-    limit, widths = request.budget.limit(problem), [request["runs"], *[PILOT_RUNS] * tuned]
-    seconds = sum(array_seconds(problem, each, limit, runs) for each in methods for runs in widths)
+    seconds = sum(
+        array_seconds(problem, each.method, limit, runs)
+        for each in entrants
+        for runs in [runner.runs, *[PILOT_RUNS] * each.tuned]
+    )
     if wanted == "auto" and not repays_compiling(problem, seconds):
         return "array"
     from nestopt.native.jit import is_cached

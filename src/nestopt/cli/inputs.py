@@ -12,15 +12,17 @@ import numpy as np
 
 from nestopt.cli.request import Request
 from nestopt.cli.terminal import say
+from nestopt.cli.weights import read_weights
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError
-from nestopt.readers.labelled import read_labelled
+from nestopt.readers.labelled import Labelled, read_labelled
 from nestopt.readers.returns import read_returns
 from nestopt.readers.unpack import members
 from nestopt.replication import configs
 from nestopt.replication.files import sha256
 from nestopt.solving import catalog
-from nestopt.solving.api import require_few_assets
+from nestopt.solving.answer import started_at
+from nestopt.solving.api import require_suitable
 
 RETURNS, LABELLED = ("returns",), ("features", "labels")
 _READERS: dict[tuple[str, ...], Any] = {RETURNS: read_returns, LABELLED: read_labelled}
@@ -32,6 +34,7 @@ class Data:
     columns: Sequence[str] | None = None
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+    examples: dict[str, Labelled] = field(default_factory=dict)  # to score a classifier on
 
 
 @dataclass
@@ -42,6 +45,7 @@ class Instance:
     title: str
     columns: Sequence[str] | None
     about: dict[str, Any]
+    examples: dict[str, Labelled]
 
 
 def arrays_of(build: Callable[..., Any]) -> tuple[str, ...]:
@@ -67,21 +71,26 @@ def load(request: Request) -> Instance:
     if not inspect.isfunction(build):
         raise NestoptError(f"{name} is not a function. Name one that returns a nestopt.Problem.")
     options = configs.resolve("problem", name, request.options.get("problem", {}))
-    data = _read(name, arrays_of(build), dict(given))
+    data = _read(name, arrays_of(build), dict(given), options)
     for note in data.notes:
         say(f"Note: {note}")
     problem = _built(name, partial(build, *data.arrays, **options))
-    request.budget.limit(problem)
+    budget = request.budget(problem)
+    budget.limit(problem)
     named = data.columns is not None and len(data.columns) == problem.dimension
+    columns = data.columns if named else None
+    if request["start"] is not None:
+        problem = started_at(problem, read_weights(request["start"], columns, problem.dimension))
     about = {
         "problem": {"name": name, "options": options},
         "data": {**given, **data.facts, "notes": data.notes},
-        "budget": {key: limit for key, limit in vars(request.budget).items() if limit is not None},
+        "budget": budget.given(),
+        "start": request["start"],
         "seed": request["seed"],
         "backend": request["backend"],
     }
     title = Path(given["path"]).name if given else name
-    return Instance(problem, title, data.columns if named else None, about)
+    return Instance(problem, title, columns, about, data.examples)
 
 
 def _built(name: str, build: Callable[[], Any]) -> Problem:
@@ -102,11 +111,13 @@ def _built(name: str, build: Callable[[], Any]) -> Problem:
     return problem
 
 
-def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:
+def _read(
+    problem: str, arrays: tuple[str, ...], given: dict[str, Any], options: dict[str, Any]
+) -> Data:
     reader = _READERS.get(arrays)
     takes = inspect.signature(reader).parameters if reader else ["path"] if arrays else []
     for option in given:
-        if option not in takes:
+        if option not in takes and (option, arrays) != ("test", LABELLED):
             raise NestoptError(
                 f"data.{option} does not apply to {problem}, which reads {file_for(arrays)}. "
                 "Leave it out."
@@ -117,7 +128,7 @@ def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:
         raise NestoptError(f"{problem} reads {file_for(arrays)}. Name it with data.path=.")
     path = Path(given.pop("path")).expanduser()
     if arrays == RETURNS:
-        data = _returns(path, given)
+        data = _returns(path, given, problem, options)
     elif arrays == LABELLED:
         data = _labelled(path, given)
     else:
@@ -128,17 +139,24 @@ def _read(problem: str, arrays: tuple[str, ...], given: dict[str, Any]) -> Data:
     return data
 
 
-def _returns(path: Path, options: dict[str, Any]) -> Data:
-    table = read_returns(path, **options)
-    require_few_assets(table)
+def _returns(path: Path, given: dict[str, Any], problem: str, options: dict[str, Any]) -> Data:
+    table = read_returns(path, **given)
+    require_suitable(table, problem, options)
     facts = {} if table.dates is None else {"dates": table.dates[[0, -1]].tolist()}
     return Data([table.values], table.columns, table.notes, facts)
 
 
 def _labelled(path: Path, options: dict[str, Any]) -> Data:
+    test = options.pop("test", None)
     examples = read_labelled(path, **options)
+    scored, notes = {"training": examples}, list(examples.notes)
+    if test is not None:
+        # These say where the training table is, and mean nothing in another file.
+        shared = {key: value for key, value in options.items() if key not in ("block", "sheet")}
+        scored["test"] = read_labelled(test, **shared, like=examples)
+        notes += [f"In the test file: {note}" for note in scored["test"].notes]
     facts = {"classes": dict(zip(("-1", "+1"), examples.classes, strict=True))}
-    return Data([examples.features, examples.labels], examples.columns, examples.notes, facts)
+    return Data([examples.features, examples.labels], examples.columns, notes, facts, scored)
 
 
 def _archived(path: Path, names: tuple[str, ...]) -> Data:

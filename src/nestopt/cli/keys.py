@@ -4,11 +4,7 @@ from textwrap import fill
 from typing import Any, NamedTuple
 
 from nestopt.solving import catalog
-
-DEFAULT_PASSES = 100
-PASSES_TO_A_TOLERANCE = 1000
-# The first of these that suits the problem solves it, and all that suit it are compared.
-USUAL_METHODS = ("civr", "smvr_fs", "smvr", "nested_spider", "c_saga", "vrsc_pg", "asc_pg")
+from nestopt.solving.catalog import DEFAULT_PASSES, PASSES_TO_A_TOLERANCE, USUAL_METHODS
 
 
 class Key(NamedTuple):
@@ -18,7 +14,12 @@ class Key(NamedTuple):
 
 
 _DATA = {
-    "data.path": Key(str, "a French library file, CSV, TSV, xlsx, LIBSVM text or npz"),
+    "data.path": Key(str, "a French library file, CSV, TSV, xlsx, Parquet, LIBSVM text or npz"),
+    "data.units": Key(str, "percent, fraction or price; percent by default"),
+    "data.columns": Key(str, "the assets or features to use, by name or number, with commas"),
+    "data.header": Key(bool, "whether a row names the columns; detected by default"),
+    "data.asset": Key(str, "in a long table, the column that names the assets; or none"),
+    "data.value": Key(str, "in a long table, the column of returns or prices"),
     "data.missing": Key(str, "drop_rows, drop_columns, zero or keep; by default, gaps are errors"),
     "data.block": Key(str, "a table of the file, by its number from 1 or words of its title"),
     "data.sheet": Key(str, "a sheet of a workbook, by its name or its number from 1"),
@@ -28,6 +29,8 @@ _DATA = {
     "data.last": Key(str, "the last date of returns to use"),
     "data.date_order": Key(str, "dmy or mdy, for dates such as 01/02/2024"),
     "data.label": Key(str, "the column of labels, by its name or its number from 1"),
+    "data.categories": Key(str, "encode or ignore columns of text; ignored if any holds numbers"),
+    "data.intercept": Key(bool, "add a feature that is always 1"),
     "data.features": Key(int, "pad labelled examples with zeros to this width"),
     "data.zero_based": Key(bool, "whether LIBSVM indices start at 0; detected by default"),
 }
@@ -43,6 +46,7 @@ _BUDGET = {
     "budget.tolerance": Key(float, "also stop once the gradient mapping has at most this norm"),
 }
 _RUNNING = {
+    "start": Key(str, "a weights.csv or result.json to start from"),
     "seed": Key(int, "each run's seed is derived from it", 0),
     "records": Key(int, "points of the trace, at which the tolerance is tested", 100),
     "backend": Key(str, "numpy, or cupy for a GPU", "numpy"),
@@ -54,11 +58,13 @@ KEYS = {
         **_PROBLEM,
         "method": Key(
             str,
-            "a method below, or FILE.py:CLASS; by default the first of "
-            f"{', '.join(USUAL_METHODS[:3])} that suits the problem",
+            "a method below, or FILE.py:CLASS; by default the deterministic solver, which needs "
+            f"no budget, or else the first of {', '.join(USUAL_METHODS[:3])} that suits",
         ),
+        "certify": Key(bool, "use the deterministic solver, to answer or to judge a method", True),
         "out": Key(str, "the folder for the results", "nestopt-solve"),
         **_DATA,
+        "data.test": Key(str, "a second file of labelled examples, to score the classifier on"),
         **_BUDGET,
         "runs": Key(int, "independent runs, of which the best is reported", 1),
         **_RUNNING,
@@ -67,7 +73,8 @@ KEYS = {
         **_PROBLEM,
         "methods": Key(
             str,
-            "methods below or FILE.py:CLASS, with commas between; by default those of "
+            "methods below or FILE.py:CLASS, with commas between, and as NAME@LABEL to enter "
+            "one twice; by default those of "
             f"{', '.join(USUAL_METHODS)} that suit the problem",
         ),
         "out": Key(str, "the folder for the results", "nestopt-compare"),
@@ -84,7 +91,7 @@ _OPTIONS = {
     },
     "compare": {
         "method.OPTION": "for every method that has the option, such as method.batch=64",
-        "NAME.OPTION": "for one method, such as civr.epoch=50",
+        "NAME.OPTION": "for one method or label, such as civr.epoch=50; a step is then not tuned",
     },
 }
 

@@ -11,12 +11,12 @@ from typing import NoReturn
 
 import nestopt
 from nestopt.cli import keys
-from nestopt.cli.terminal import say
+from nestopt.cli.terminal import INTERRUPTED, say
 from nestopt.errors import NestoptError
 
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+BAD_INPUT, PIPE_CLOSED = 2, 141
 _EXAMPLES = {
-    "solve": "problem=mean_variance method=civr data.path=returns.csv out=fit",
+    "solve": "problem=mean_variance data.path=returns.csv out=fit",
     "compare": "problem=mean_variance methods=civr,c_saga,smvr data.path=returns.csv out=race",
 }
 _WRITES = {

@@ -2,63 +2,79 @@
 
 import warnings
 from collections.abc import Sequence
+from colorsys import hsv_to_rgb
+from dataclasses import dataclass, field
+from itertools import chain, count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.colors import to_hex
 
-from nestopt.cli.request import short_name
-from nestopt.core.result import Result, Status
+from nestopt.core.result import Result
 from nestopt.replication.analysis.convergence import COSTS, Metric, convergence
 from nestopt.replication.analysis.figure import Sheet
 from nestopt.replication.analysis.results import Results
-from nestopt.replication.analysis.style import DASH_DOT, DASHED, DOTTED, Style, literal
+from nestopt.replication.analysis.style import COLOURS, Style, literal, style
 from nestopt.replication.runfile import Runs
+from nestopt.solving.ranking import held
 
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")
+GOLDEN = 0.618034  # of a turn between hues, which spreads any number of them evenly
 
 
+@dataclass
 class _AnyMethods(Results):
-    """Methods that share no figure of the workflow may share a colour and a line."""
+    """Methods that share no figure of the workflow may share a colour there, but not here."""
+
+    names: dict[str, str] = field(default_factory=dict)  # each curve's method
 
     def style(self, curve: str) -> Style:
-        taken: set[tuple[str, tuple[float, ...]]] = set()
-        for each in self.curves[: self.curves.index(curve) + 1]:
-            usual = super().style(each)
-            lines = (usual.dashes, DASHED, DOTTED, DASH_DOT)
-            dashes = next((line for line in lines if (usual.colour, line) not in taken), lines[0])
-            taken.add((usual.colour, dashes))
-        return usual._replace(dashes=dashes)
+        taken: list[str] = []
+        for position, each in enumerate(self.curves[: self.curves.index(curve) + 1]):
+            usual = style(self.names[each], position)
+            more = (to_hex(hsv_to_rgb(n * GOLDEN % 1, 0.8, 0.75)) for n in count())
+            taken.append(next(c for c in chain([usual.colour], COLOURS, more) if c not in taken))
+        return usual._replace(colour=taken[-1], label=self.labels[curve] or usual.label)
 
 
-def curves(result: Result) -> Runs:
-    """A result's traces, in which a run that has converged keeps its last values."""
-    trace = result.trace
-    metrics = {name: values.copy() for name, values in trace.metrics.items()}
-    for run, status in enumerate(result.status):
-        if status is Status.CONVERGED:
-            last = np.searchsorted(trace.steps, result.steps[run])
-            for values in metrics.values():
-                values[run, last:] = values[run, last]
-    counts = trace.steps, trace.samples, trace.calls, trace.seconds / len(result.status)
-    return Runs({"data": {"grade": None}}, *counts, result.diverged, result.floored, metrics)
+class Curve(NamedTuple):
+    name: str  # of the method
+    legend: str | None
+    result: Result
+    more_metrics: dict[str, np.ndarray]
 
 
 def draw(
-    path: Path, title: str, runs: dict[str, Runs], metrics: Sequence[Metric], cost: str = "samples"
+    path: Path,
+    title: str,
+    curves: dict[str, Curve],
+    metrics: Sequence[Metric],
+    cost: str = "samples",
+    end: float | None = None,
 ) -> Sheet:
     title = "".join(sign if sign.isprintable() else "?" for sign in title)
     title = title if len(title) <= 70 else f"{title[:34]}…{title[-34:]}"
     results = _AnyMethods(
         panels=[title],
-        labels={name: short_name(name) if ":" in name else None for name in runs},
-        runs={(title, name, "main"): each for name, each in runs.items()},
+        labels={label: curve.legend for label, curve in curves.items()},
+        runs={(title, label, "main"): _runs(curve, cost) for label, curve in curves.items()},
+        names={label: curve.name for label, curve in curves.items()},
     )
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # A file's name may have signs that the font lacks, and a diverged run has no good scale.
         warnings.simplefilter("ignore", UserWarning)
-        sheet = convergence(results, metrics, cost if cost in COSTS else "samples", len(metrics))
+        sheet = convergence(results, metrics, "samples", len(metrics))
         for axes in sheet.axes.flat:
-            axes.set_title("")
+            axes.set(title="", xlabel=COSTS.get(cost, cost.capitalize()), xlim=(0, end))
         sheet.figure.suptitle(literal(title))
         sheet.finish().savefig(path)
     return sheet
+
+
+def _runs(curve: Curve, cost: str) -> Runs:
+    """The workflow's plots have no axis of steps, so any cost takes the place of the samples."""
+    result, trace = curve.result, curve.result.trace
+    counts = trace.steps, getattr(trace, cost), trace.calls, trace.seconds / len(result.status)
+    metrics = held(result) | curve.more_metrics
+    return Runs({"data": {"grade": None}}, *counts, result.diverged, result.floored, metrics)

@@ -9,13 +9,14 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from nestopt.cli.folder import require_writable
-from nestopt.cli.keys import DEFAULT_PASSES, KEYS, PASSES_TO_A_TOLERANCE, Key
+from nestopt.cli.keys import KEYS, Key
 from nestopt.core.arrays import load_backend
 from nestopt.core.budget import Budget
-from nestopt.core.method import Method
+from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication import configs
 from nestopt.solving import catalog
+from nestopt.solving.attempt import ENGINES, Entrant, default_budget
 
 _WANTED = {int: "a whole number", float: "a number", bool: "true or false"}
 _MOST = {"runs": 10_000, "records": 100_000}
@@ -43,29 +44,29 @@ class Request:
     def out(self) -> Path:
         return Path(self["out"]).expanduser()
 
-    @property
-    def budget(self) -> Budget:
-        given = self.group("budget")
-        if given.keys() <= {"tolerance"}:
-            given["passes"] = PASSES_TO_A_TOLERANCE if given else DEFAULT_PASSES
-        return Budget(**given)
+    def budget(self, problem: Problem) -> Budget:
+        return default_budget(problem, Budget(**self.group("budget")))
 
     def require_writable(self, files: Collection[str]) -> None:
         remedy = "Name another folder with out=."
         require_writable(self.out, remedy)
-        data = self["data.path"] and Path(self["data.path"]).expanduser().resolve()
-        if data in [(self.out / file).resolve() for file in files]:
-            raise NestoptError(f"The results would overwrite the data in {data}. {remedy}")
+        for path in filter(None, map(self.settings.get, ("data.path", "data.test"))):
+            if (data := Path(path).expanduser().resolve()) in [
+                (self.out / f).resolve() for f in files
+            ]:
+                raise NestoptError(f"The results would overwrite the data in {data}. {remedy}")
 
 
 def parse(command: str, overrides: Sequence[str]) -> Request:
     keys, texts = KEYS[command], dict(map(_split, overrides))
     request = Request({name: key.default for name, key in keys.items()}, {})
-    owners = ["problem", "method", *map(short_name, names_in(texts.get("methods", "")))]
+    owners = ["problem", "method", *labelled_names(texts.get("methods", ""))]
     for name, text in texts.items():
         owner, _, option = name.partition(".")
         if name in keys:
             request.settings[name] = _setting(name, text, keys[name])
+        elif name == "problem.intercept" and texts.get("problem") in catalog.PROBLEMS:
+            raise NestoptError("An intercept is a column of the data. Set data.intercept=true.")
         elif option and owner in owners:
             request.options.setdefault(owner, {})[option] = _value(name, text)
         else:
@@ -78,25 +79,31 @@ def parse(command: str, overrides: Sequence[str]) -> Request:
     for name, most in _MOST.items():
         if not 1 <= request[name] <= most:
             raise NestoptError(f"{name} is {request[name]}. Give a number from 1 to {most:,}.")
-    if request["engine"] not in ("auto", "array", "compiled"):
-        raise unknown("engine", request["engine"], ["auto", "array", "compiled"])
+    if request["engine"] not in ENGINES:
+        raise unknown("engine", request["engine"], ENGINES)
     load_backend(request["backend"])
     return request
 
 
-def names_in(text: str) -> list[str]:
-    """The names in `a,b` or `[a,b]`, each once."""
-    names = (_unquoted(name.strip()) for name in _unquoted(text).strip("[]").split(","))
-    return list(dict.fromkeys(filter(None, names)))
+def labelled_names(text: str) -> dict[str, str]:
+    """The methods in `a,b@label` or `[a,b@label]`, by their labels."""
+    found: dict[str, str] = {}
+    for entry in filter(
+        None, (_unquoted(e.strip()) for e in _unquoted(text).strip("[]").split(","))
+    ):
+        short, _, label = catalog.short_name(entry).partition("@")
+        name = entry.removesuffix(catalog.short_name(entry)) + short
+        if "." in label or label in ("problem", "method", "data", "budget"):
+            raise NestoptError(f"'{label}' cannot be a label. Use another word, with no point.")
+        if found.setdefault(label or short, name) != name:
+            raise NestoptError(f"Two methods are called {label or short}. Add @LABEL to one.")
+    return found
 
 
-def short_name(name: str) -> str:
-    """`MyMethod` for `my_file.py:MyMethod`."""
-    return name.rpartition(":")[2]
-
-
-def build_method(name: str, options: dict[str, Any]) -> Method:
-    return catalog.load("method", name)(**configs.resolve("method", name, options))
+def entrant(name: str, options: dict[str, Any]) -> Entrant:
+    given = {key: value for key, value in options.items() if (key, value) != ("step", None)}
+    method = catalog.load("method", name)(**configs.resolve("method", name, given))
+    return Entrant(name, method, tuned="step" not in given)
 
 
 def _split(override: str) -> tuple[str, str]:

@@ -1,8 +1,10 @@
 """`nestopt solve`."""
 
+import json
 import math
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,89 +12,120 @@ import numpy as np
 
 import nestopt
 from nestopt.cli import inputs
-from nestopt.cli.attempt import Attempt, attempt
-from nestopt.cli.engine import choose_engine
 from nestopt.cli.folder import staged
-from nestopt.cli.keys import USUAL_METHODS
-from nestopt.cli.request import build_method, parse
-from nestopt.cli.terminal import aligned, say, show
+from nestopt.cli.request import entrant, parse
+from nestopt.cli.runner import CommandRunner, method_fields
+from nestopt.cli.terminal import INTERRUPTED, aligned, say, show
+from nestopt.cli.weights import weight_names, weights_csv
+from nestopt.core.recorder import ROUNDING
 from nestopt.core.result import Result, Status
 from nestopt.replication.analysis.tables import Table
-from nestopt.replication.files import read_json, write_json, write_text
+from nestopt.replication.files import read_json, write_text
+from nestopt.solving.answer import Solution, answer
+from nestopt.solving.attempt import usual_entrants
+from nestopt.solving.catalog import short_name
 
 VERSION = 1
 FILES = ("result.json", "weights.csv", "trace.csv", "convergence.png")
 WEIGHTS_SHOWN = 10
-ROUNDING = 1e-12
 
 
 def run(arguments: Namespace) -> int:
     request = parse("solve", arguments.overrides)
-    name, options = request["method"], request.options.get("method", {})
-    if tuned := options.get("step") is None:
-        options.pop("step", None)
-    if name is not None:
-        build_method(name, options)  # so that a bad option fails before a large file is read
+    options = request.options.get("method", {})
+    # Built now, so that a bad option fails before a large file is read.
+    chosen = request["method"] and entrant(request["method"], options)
     request.require_writable(FILES)
     instance = inputs.load(request)
-    problem = instance.problem
-    name = name or next(n for n in USUAL_METHODS if not build_method(n, {}).missing(problem))
-    method = build_method(name, options)
-    method.require(problem)
-    engine = choose_engine(request, problem, [method], tuned)
-    done = attempt(request, problem, name, method, engine, tuned)
+    if options and not chosen:
+        chosen = entrant(usual_entrants(instance.problem)[0].name, options)
+    runner = CommandRunner(request, instance.problem)
+    solution = answer(instance.problem, chosen, runner, request["certify"])
+    if solution.method is None and request.group("budget"):
+        say("Note: The budget limits a named method. The deterministic solver does not use it.")
 
-    failed, folder = bool(done.result.diverged.all()), request.out
-    if failed and _holds_result(folder):
-        folder /= "diverged"
-    content = _content(done, instance, engine)
+    failed, interrupted = bool(solution.diverged.all()), runner.watch.ended is Status.INTERRUPTED
+    folder, mishap = request.out, Status.DIVERGED if failed else Status.INTERRUPTED
+    if (failed or interrupted) and _holds_better(folder, mishap):
+        folder /= mishap
+    content = _content(solution, instance, "array" if solution.method is None else runner.ran)
+    names = weight_names(instance.columns, len(content["x"]))
     with staged(folder, last="result.json") as stage:
-        write_json(stage / "result.json", content)
-        write_text(stage / "trace.csv", _trace(done.result).csv())
-        _plot(stage / "convergence.png", done, instance.title)
+        write_text(stage / "result.json", _json(content))
+        write_text(stage / "trace.csv", _trace(solution).csv())
+        _plot(stage / "convergence.png", solution, instance.title)
         if not failed:
-            write_text(stage / "weights.csv", _weights(content["x"], instance.columns).csv())
+            write_text(stage / "weights.csv", weights_csv(content["x"], names))
+    kept = "" if folder == request.out else f" The earlier result in {request.out} is kept."
+    show(solution.message)
     if failed:
-        kept = "" if folder == request.out else f" The earlier result in {request.out} is kept."
         say(
-            f"nestopt: {name} diverged with method.step={done.method.step:g}. "
+            f"nestopt: {solution.name} diverged with method.step={content['step']:g}. "
             f"{Status.DIVERGED.message} The trace is in {folder}.{kept}"
         )
         return 1
-    _warn(done.result)
-    show(_summary(content, instance.columns))
+    _warn(solution)
+    show(f"\n{_summary(content, names)}")
     show(f"\nWrote {', '.join(FILES)} to {folder}")
-    return 0
+    if interrupted:
+        say(f"nestopt: Interrupted. To go on, add start={folder / 'weights.csv'}.{kept}")
+    return INTERRUPTED if interrupted else 0
 
 
-def _holds_result(folder: Path) -> bool:
-    """Whether a diverged run would overwrite anything but another diverged run."""
+def _holds_better(folder: Path, mishap: Status) -> bool:
+    """Whether a run that ended so would overwrite anything but a like or a diverged one."""
     try:
-        return read_json(folder / "result.json")["status"] != Status.DIVERGED
+        return read_json(folder / "result.json")["status"] not in (mishap, Status.DIVERGED)
     except (OSError, ValueError, KeyError, TypeError):
         return any((folder / file).exists() for file in FILES)
 
 
-def _content(done: Attempt, instance: inputs.Instance, engine: str) -> dict[str, Any]:
-    result, best = done.result, done.result.best
-    runs = [_outcome(result, run) for run in range(len(result.status))]
+def _content(solution: Solution, instance: inputs.Instance, engine: str) -> dict[str, Any]:
+    best, proof = solution.best, solution.certificate
+    runs = [_outcome(solution, run) for run in range(len(solution.status))]
+    x = solution.x[best] + 0.0  # no negative zeros
     with np.errstate(all="ignore"):
-        mapping = instance.problem.metrics(result.x[best][None])["gradient_mapping"][0]
+        mapping = instance.problem.metrics(x[None])["gradient_mapping"][0]
+        accuracy = {name: each.accuracy(x) for name, each in _scored(instance).items()}
     return {
         "version": VERSION,
         "nestopt": nestopt.__version__,
+        "solved": solution.solved,
         **runs[best],
-        "message": result.status[best].message,
+        "message": solution.message,
+        "reference": solution.reference,
+        "gap": solution.gap,
+        "certificate": proof and asdict(proof) | {"residual": _finite(proof.residual)},
         "gradient_mapping": _finite(mapping),
-        "solver_seconds": result.solver_seconds,
-        **done.about(),
+        "accuracy": accuracy.get("training"),
+        "test_accuracy": accuracy.get("test"),
+        "majority_share": _majority_share(instance),
+        "solver_seconds": solution.solver_seconds,
+        **method_fields(solution.name, solution.method, solution.pilot),
         **instance.about,
         "engine": engine,
         "best_run": best,
         "runs": runs,
         "columns": None if instance.columns is None else list(instance.columns),
-        "x": (result.x[best] + 0.0).tolist(),  # no negative zeros
+        "x": x.tolist(),
     }
+
+
+def _scored(instance: inputs.Instance) -> dict[str, Any]:
+    """A user's problem may have other weights than one for each feature."""
+    width = instance.problem.dimension
+    return {name: e for name, e in instance.examples.items() if e.features.shape[1] == width}
+
+
+def _majority_share(instance: inputs.Instance) -> float | None:
+    examples = instance.examples.get("training")
+    return None if examples is None else (1 + abs(float(examples.labels.mean()))) / 2
+
+
+def _json(content: dict[str, Any]) -> str:
+    """A line for each field. Indenting a million weights would take seconds."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    return "{\n" + ",\n".join(f' "{key}": {encode(v)}' for key, v in content.items()) + "\n}\n"
 
 
 def _outcome(result: Result, run: int) -> dict[str, Any]:
@@ -115,49 +148,51 @@ def _trace(result: Result) -> Table:
     return Table(["run", *clock, *trace.metrics], rows)
 
 
-def _weights(x: list[float], columns: Sequence[str] | None) -> Table:
-    return Table(["name", "weight"], list(zip(_names(x, columns), x, strict=True)))
+def _plot(path: Path, solution: Solution, title: str) -> None:
+    from nestopt.cli.plot import MAPPING, Curve, draw
+    from nestopt.replication.analysis.convergence import OBJECTIVE
+
+    name = solution.name
+    curve = Curve(name, short_name(name) if ":" in name else None, solution, {})
+    cost = "steps" if solution.method is None else "samples"
+    draw(path, title, {name: curve}, [OBJECTIVE, MAPPING], cost)
 
 
-def _names(x: list[float], columns: Sequence[str] | None) -> Sequence[str]:
-    return [f"x{j + 1}" for j in range(len(x))] if columns is None else columns
-
-
-def _plot(path: Path, done: Attempt, title: str) -> None:
-    from nestopt.cli.plot import MAPPING, curves, draw
-    from nestopt.replication.analysis.convergence import Metric
-
-    objective = Metric("objective", "objective", "Objective", log=False)
-    draw(path, title, {done.name: curves(done.result)}, [objective, MAPPING])
-
-
-def _warn(result: Result) -> None:
-    if diverged := result.diverged.sum():
-        say(f"Warning: {diverged} of {len(result.status)} runs diverged. Use a smaller step.")
-    first = {name: values[result.best, 0] for name, values in result.trace.metrics.items()}
-    start, end = first["objective"], result.objective[result.best]
-    if end > start - ROUNDING * abs(start) and first["gradient_mapping"] > ROUNDING:
+def _warn(solution: Solution) -> None:
+    if diverged := solution.diverged.sum():
+        say(f"Warning: {diverged} of {len(solution.status)} runs diverged. Use a smaller step.")
+    first = {name: values[solution.best, 0] for name, values in solution.trace.metrics.items()}
+    start, end = first["objective"], solution.objective[solution.best]
+    stalled = end > start - ROUNDING * abs(start) and first["gradient_mapping"] > ROUNDING
+    if stalled and solution.method is not None and not solution.solved:
         say(
             f"Warning: the objective did not fall, but went from {start:.6g} to {end:.6g}. "
             "Try another step or a larger budget."
         )
 
 
-def _summary(content: dict[str, Any], columns: Sequence[str] | None) -> str:
+def _summary(content: dict[str, Any], names: Sequence[str]) -> str:
     x, runs, mapping = np.array(content["x"]), len(content["runs"]), content["gradient_mapping"]
-    chosen = ", from the pilot" if content["pilot"] else ""
-    cost = "{steps:,} steps, {samples:,} samples, {solver_seconds:.2f} s".format(**content)
+    method = content["method"]["name"]
+    if content["step"] is not None:
+        method += f", step {content['step']:g}" + ", from the pilot" * bool(content["pilot"])
     rows = [
-        ["Status", f"{content['status']}. {content['message']}"],
-        ["Method", f"{content['method']['name']}, step {content['step']:g}{chosen}"],
+        ["Status", content["status"]],
+        ["Method", method],
         ["Objective", f"{content['objective']:.12g}" + f", the best of {runs} runs" * (runs > 1)],
-        ["Gradient mapping", "not finite" if mapping is None else f"{mapping:.2e}"],
-        ["Cost", cost],
-        ["Nonzero weights", f"{np.count_nonzero(x):,} of {len(x):,}"],
     ]
-    names = _names(content["x"], columns)
-    largest = [int(j) for j in np.argsort(-np.abs(x), kind="stable")[:WEIGHTS_SHOWN] if x[j]]
+    if content["step"] is not None:  # at a kink it is large even for a certified answer
+        rows.append(["Gradient mapping", "not finite" if mapping is None else f"{mapping:.2e}"])
+    if content["accuracy"] is not None:
+        baseline = f"the larger class has {content['majority_share']:.4f}"
+        rows.append(["Accuracy", f"{content['accuracy']:.4f} on the training data; {baseline}"])
+    if content["test_accuracy"] is not None:
+        rows.append(["Test accuracy", f"{content['test_accuracy']:.4f}"])
+    cost = "{steps:,} steps, {samples:,} samples, {solver_seconds:.2f} s".format(**content)
+    held = np.flatnonzero(x)
+    rows += [["Cost", cost], ["Nonzero weights", f"{len(held):,} of {len(x):,}"]]
+    largest = held[np.argsort(-np.abs(x[held]), kind="stable")[:WEIGHTS_SHOWN]].tolist()
     rows += [[f"  {names[j][:40]}", f"{x[j]: .6g}"] for j in largest]
-    if rest := np.count_nonzero(x) - len(largest):
+    if rest := len(held) - len(largest):
         rows.append([f"  and {rest:,} more", ""])
     return aligned(rows)

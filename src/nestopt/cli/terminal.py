@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 
 def say(line: str) -> None:
     _write(" ".join(line.splitlines()), sys.stderr)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from nestopt.core.problem import Problem
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, is_number
 
 
 class Cost(NamedTuple):
@@ -40,10 +40,13 @@ class Budget:
     steps: float | None = None
     tolerance: float | None = None
 
+    def given(self) -> dict[str, float]:
+        return {name: amount for name, amount in vars(self).items() if amount is not None}
+
     def limit(self, problem: Problem) -> Cost:
         for option in fields(self):
             amount = getattr(self, option.name)
-            if amount is not None and not 0 < amount < math.inf:
+            if amount is not None and not (is_number(amount) and 0 < amount < math.inf):
                 raise NestoptError(f"budget.{option.name} is {amount}. Give a positive number.")
         if self.passes and problem.size is None:
             raise NestoptError(

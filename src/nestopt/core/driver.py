@@ -19,8 +19,9 @@ from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.core.output import RandomIterate
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics, Moment, Recorder
-from nestopt.core.result import Result
+from nestopt.core.result import Result, Status
 from nestopt.core.resume import Keeper, Unwindable, wound_forward
+from nestopt.core.watch import Watch
 from nestopt.errors import NestoptError
 
 Allowance = Callable[[Cost], int]  # the cost of one step -> how many may be taken now
@@ -80,6 +81,7 @@ def drive(
     xp: ModuleType,
     progress: Callable[[float], None],
     keeper: Keeper | None = None,
+    watch: Watch | None = None,
 ) -> Result:
     """Advance all runs together, recording after the first step at or past each mark.
 
@@ -90,7 +92,9 @@ def drive(
     def begin() -> tuple[_Run, Iterator[Steps]]:
         oracle, state, plan = _started(problem, method, seeds, limit, xp)
         chosen = RandomIterate(seeds, state.x) if random_output else None
-        recorder = Recorder(metrics, np.tile(problem.first_iterate(), (len(seeds), 1)), tolerance)
+        start = problem.first_iterate()
+        feasible = tolerance is None or np.allclose(problem.feasible(start), start, 1e-12, 1e-15)
+        recorder = Recorder(metrics, np.tile(start, (len(seeds), 1)), tolerance, feasible)
         return _Run(oracle, state, recorder, chosen, Moment(state.x, Cost(), 0.0)), plan
 
     run, plan = begin()
@@ -106,33 +110,49 @@ def drive(
     clock = time.process_time if xp is np else time.perf_counter
     seconds, resumed, spacing = run.now.seconds, clock(), marks[-1] / len(marks)
 
-    for steps in plan:
-        done = 0
-        while done < steps.count:
-            if keeper and oracle.steps:
-                keeper.offer(lambda: run, [problem, metrics, *oracle.levels])
-            most = steps.count - done
-            if chosen is not None:
-                most = min(most, chosen.offer(state.x, steps.weight))
-            allowed = partial(_steps_to_mark, oracle, marks[run.mark], most)
-            taken = engine(oracle, state, steps, done, allowed, recorder.active)
-            done += taken
-            if chosen is not None:
-                chosen.passed(taken, steps.weight)
-            x = getattr(state, "answer", state.x) if chosen is None else chosen.x
-            before, run.now = run.now, Moment(x, oracle.spent, seconds + clock() - resumed)
-            share = run.now.spent.share_of(limit)
-            if share < marks[run.mark]:
-                continue
-            x, floored = to_host(x), to_host(oracle.floored)
-            seconds += clock() - resumed
-            if pauses and taken == 1 and share - before.spent.share_of(limit) > spacing / 2:
-                recorder.pause(before._replace(x=to_host(before.x)), run.now, floored)
-            recorder.record(x, run.now.spent, floored, seconds)
-            progress(min(share / marks[-1], 1.0))
-            if share >= marks[-1] or not recorder.active.any():
-                return recorder.result()
-            run.mark, resumed = int(np.searchsorted(marks, share, side="right")), clock()
+    def cut_short(status: Status) -> Result:
+        now = run.now._replace(x=to_host(run.now.x))
+        return recorder.cut_short(status, now, to_host(oracle.floored))
+
+    if watch and watch.ended:
+        return cut_short(watch.ended)
+    try:
+        for steps in plan:
+            done = 0
+            while done < steps.count:
+                if keeper and oracle.steps:
+                    keeper.offer(lambda: run, [problem, metrics, *oracle.levels])
+                most = steps.count - done
+                if chosen is not None:
+                    most = min(most, chosen.offer(state.x, steps.weight))
+                allowed = partial(_steps_to_mark, oracle, marks[run.mark], most)
+                taken = engine(oracle, state, steps, done, allowed, recorder.active)
+                done += taken
+                if chosen is not None:
+                    chosen.passed(taken, steps.weight)
+                x = getattr(state, "answer", state.x) if chosen is None else chosen.x
+                before, run.now = run.now, Moment(x, oracle.spent, seconds + clock() - resumed)
+                share = run.now.spent.share_of(limit)
+                if share < marks[run.mark]:
+                    continue
+                x, floored = to_host(x), to_host(oracle.floored)
+                seconds += clock() - resumed
+                if pauses and taken == 1 and share - before.spent.share_of(limit) > spacing / 2:
+                    recorder.pause(before._replace(x=to_host(before.x)), run.now, floored)
+                recorder.record(x, run.now.spent, floored, seconds)
+                progress(min(share / marks[-1], 1.0))
+                if watch:
+                    watch.show(recorder.x)
+                if share >= marks[-1] or not recorder.active.any():
+                    return recorder.result()
+                if watch and watch.ended:
+                    return cut_short(watch.ended)
+                run.mark, resumed = int(np.searchsorted(marks, share, side="right")), clock()
+    except KeyboardInterrupt:
+        if watch is None:
+            raise
+        watch.ended = Status.INTERRUPTED
+        return cut_short(watch.ended)
     raise NestoptError(
         f"The plan of {type(method).__name__} ended before the budget. Yield steps without end."
     )

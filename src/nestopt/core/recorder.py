@@ -12,6 +12,11 @@ Metrics = Callable[[np.ndarray], dict[str, np.ndarray]]
 
 # A run has diverged once its objective rises by this many times max(1, |first objective|).
 BLOW_UP = 1e12
+ROUNDING = 1e-12
+
+
+def has_risen(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    return end - start > ROUNDING * np.abs(start)
 
 
 class Moment(NamedTuple):
@@ -21,10 +26,16 @@ class Moment(NamedTuple):
 
 
 class Recorder:
-    """Keeps the trace, and freezes each run when it converges or diverges."""
+    """Keeps the trace, and freezes each run when it converges or diverges.
 
-    def __init__(self, metrics: Metrics, x: np.ndarray, tolerance: float | None) -> None:
-        self._metrics, self._tolerance = metrics, tolerance
+    A run above its start has not converged, however flat the objective is there. A start that
+    breaks the constraints sets no such bar.
+    """
+
+    def __init__(
+        self, metrics: Metrics, x: np.ndarray, tolerance: float | None, feasible: bool = True
+    ) -> None:
+        self._metrics, self._tolerance, self._feasible = metrics, tolerance, feasible
         runs = len(x)
         self.active = np.ones(runs, dtype=bool)
         self._status = np.array([Status.BUDGET_SPENT] * runs, dtype=object)
@@ -53,7 +64,9 @@ class Recorder:
         self._x[runs[finite]], self._objective[runs[finite]] = x[finite], objective[finite]
         self._final[runs, :3], self._final[runs, 3] = spent, floored[runs]
         if self._tolerance is not None:
-            self._stop(runs[measured["gradient_mapping"] <= self._tolerance], Status.CONVERGED)
+            risen = self._feasible & has_risen(first, objective)
+            flat = measured["gradient_mapping"] <= self._tolerance
+            self._stop(runs[flat & ~risen], Status.CONVERGED)
         blown = objective - first > BLOW_UP * np.maximum(1, np.abs(first))
         self._stop(runs[blown | ~finite], Status.DIVERGED)
 
@@ -65,6 +78,19 @@ class Recorder:
         if self.active.any() and samples > start.spent.samples:
             self._records.append(self._records[-1])
             self._clock.append((start.spent.steps, samples, calls, end.seconds))
+
+    @property
+    def x(self) -> np.ndarray:
+        """Each run's last recorded iterate."""
+        return self._x
+
+    def cut_short(self, status: Status, now: Moment, floored: np.ndarray) -> Result:
+        """End the runs that are still going, at `now`."""
+        del self._records[len(self._clock) :]  # Ctrl-C may have come in the middle of a record
+        if now.spent.steps > self._clock[-1][0]:
+            self.record(now.x, now.spent, floored, now.seconds)
+        self._stop(np.flatnonzero(self.active), status)
+        return self.result()
 
     def result(self) -> Result:
         steps, samples, calls, seconds = np.array(self._clock).T

@@ -11,6 +11,8 @@ class Status(StrEnum):
     CONVERGED = "converged"
     BUDGET_SPENT = "budget_spent"
     DIVERGED = "diverged"
+    STOPPED = "stopped"
+    INTERRUPTED = "interrupted"
 
     @property
     def message(self) -> str:
@@ -18,6 +20,8 @@ class Status(StrEnum):
             Status.CONVERGED: "The gradient mapping fell to the tolerance.",
             Status.BUDGET_SPENT: "The budget is spent. Raise it if the trace is still falling.",
             Status.DIVERGED: "The iterates blew up. Use a smaller step or a larger batch.",
+            Status.STOPPED: "The callback stopped the run.",
+            Status.INTERRUPTED: "The run was interrupted.",
         }[self]
 
 

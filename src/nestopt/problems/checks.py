@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, is_number
 
 
 def matrix(name: str, given: Any) -> Any:
@@ -40,6 +40,6 @@ def signs(labels: Any, rows: int) -> np.ndarray:
 
 
 def weight(name: str, value: float) -> float:
-    if not 0 <= value < math.inf:
+    if not (is_number(value) and 0 <= value < math.inf):
         raise NestoptError(f"problem.{name} is {value}. Give a finite number, 0 or more.")
     return value

@@ -17,10 +17,11 @@ LOSSES = {"nn": network_loss, "logistic_difference": logistic_difference, "logis
 def classification(
     features: Any, labels: Any, *, loss: str = "nn", l1: float | None = None
 ) -> Problem:
-    """Minimise the mean loss of a linear classifier with no intercept, plus l1 ‖x‖₁.
+    """Minimise the mean loss of a linear classifier, plus l1 ‖x‖₁.
 
     Args:
         features: Rows by features, dense or sparse. A sparse matrix is never densified.
+            No intercept is added.
         labels: -1 or +1 for each row.
         loss: Of the margin s. `nn` is 1 / (1 + e^s)², `logistic` is log(1 + e^-s), and
             `logistic_difference` is that less log(1 + e^(-s-1)). Only `logistic` is convex.
@@ -28,7 +29,7 @@ def classification(
     """
     features = checks.matrix("features", features)
     rows = features.shape[0]
-    if loss not in LOSSES:
+    if str(loss) not in LOSSES:
         raise unknown("problem.loss", loss, LOSSES)
     level = over_rows(features, LOSSES[loss], checks.signs(labels, rows))
 

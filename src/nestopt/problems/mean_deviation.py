@@ -29,11 +29,6 @@ def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
     mean, covariance = portfolio.moments(returns)
     floor = FLOOR * (float(np.trace(covariance)) / assets or 1.0)
     variance = Ridge(portfolio.deviations(returns), Square(), carry=Carry(assets, 1))
-
-    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        spread = x @ covariance
-        deviation = np.sqrt(np.maximum((spread * x).sum(axis=1), 1e-300))
-        return risk * deviation - x @ mean, risk * spread / deviation[:, None] - mean
-
+    exact = portfolio.MeanDeviation(mean, covariance, risk)
     tradeoff = formula(DeviationTradeoff(risk), floor=(None, floor))
     return Problem([portfolio.lift(returns, variance), variance, tradeoff], Simplex(), exact=exact)

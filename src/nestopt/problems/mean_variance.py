@@ -28,7 +28,7 @@ def mean_variance(
     returns, risk = checks.matrix("returns", returns), checks.weight("risk", risk)
     assets, prox = returns.shape[1], L1(checks.weight("l1", l1))
     mean, covariance = portfolio.moments(returns)
-    _require_bounded(mean, risk * covariance, l1)
+    _require_bounded(mean, covariance, risk, l1)
     levels: list[Level]
     if form == "moments":
         levels = [over_rows(returns, moments), formula(VarianceTradeoff(risk))]
@@ -38,27 +38,26 @@ def mean_variance(
         levels = [portfolio.lift(returns, outer), outer]
     else:
         raise unknown("problem.form", form, ["moments", "two_layer"])
-
-    def exact(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        spread = risk * x @ covariance
-        return ((spread - mean) * x).sum(axis=1), 2 * spread - mean
-
-    return Problem(levels, prox, exact=exact)
+    return Problem(levels, prox, exact=portfolio.MeanVariance(mean, covariance, risk))
 
 
-def _require_bounded(mean: np.ndarray, curvature: np.ndarray, l1: float) -> None:
+def _require_bounded(mean: np.ndarray, covariance: np.ndarray, risk: float, l1: float) -> None:
     """It is unbounded iff some riskless portfolio v has ⟨mean, v⟩ > l1 ‖v‖₁."""
+    # In units of its own size, a small asset does not pass for riskless beside a large one.
+    sizes = np.sqrt(np.diag(covariance) + mean * mean)
+    sizes[sizes == 0] = 1.0
+    mean, curvature = mean / sizes, risk * covariance / sizes / sizes[:, None]
     eigenvalues, vectors = np.linalg.eigh(curvature)
-    noise = 1e-13 * max(eigenvalues[-1], 1e-12 * float(mean @ mean))
+    noise = 1e-13 * max(eigenvalues[-1], 1e-12)
     riskless = vectors[:, eigenvalues <= noise]
     if not riskless.size:
         return
     from scipy.optimize import linprog
 
     # By duality, that is iff no |s| ≤ l1 cancels the mean on every riskless portfolio.
-    slack = l1 + 1e-9 * np.abs(mean).max()
-    free = np.zeros(len(mean))
-    if linprog(free, A_eq=riskless.T, b_eq=riskless.T @ mean, bounds=(-slack, slack)).status != 2:
+    slack = l1 / sizes + 1e-9
+    free, bounds = np.zeros(len(mean)), np.column_stack([-slack, slack])
+    if linprog(free, A_eq=riskless.T, b_eq=riskless.T @ mean, bounds=bounds).status != 2:
         return
     constant = [str(j + 1) for j in np.flatnonzero(np.diag(curvature) <= noise)]
     cause = "some portfolio earns more than its l1 penalty with no variance"

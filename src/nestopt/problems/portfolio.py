@@ -1,9 +1,34 @@
 """What the portfolio problems share."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from nestopt.problems.links import identity
 from nestopt.problems.ridge import Carry, Ridge
+
+
+@dataclass(frozen=True, eq=False)
+class _Tradeoff:
+    """A problem's `exact`, whose terms the deterministic solver can read."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+    risk: float
+
+
+class MeanVariance(_Tradeoff):
+    def __call__(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        spread = self.risk * x @ self.covariance
+        return ((spread - self.mean) * x).sum(axis=1), 2 * spread - self.mean
+
+
+class MeanDeviation(_Tradeoff):
+    def __call__(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        spread = x @ self.covariance
+        deviation = np.sqrt(np.maximum((spread * x).sum(axis=1), 0.0))
+        gradient = self.risk * spread / np.maximum(deviation, 1e-150)[:, None] - self.mean
+        return self.risk * deviation - x @ self.mean, gradient
 
 
 def moments(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

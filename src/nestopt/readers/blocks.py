@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from nestopt.readers.dates import is_date
+import numpy as np
+
+from nestopt.readers.dates import from_text, is_date
 from nestopt.readers.numbers import is_gap, is_number
 from nestopt.readers.rows import SPACES, Row, describe, is_value, split, spread
 from nestopt.readers.wording import quoted
@@ -36,8 +38,8 @@ class Block:
 class Layout:
     """Finds the blocks among lines that share a separator."""
 
-    def __init__(self, lines: list[str], separator: str) -> None:
-        self.lines, self.separator = lines, separator
+    def __init__(self, lines: list[str], separator: str, header: bool | None = None) -> None:
+        self.lines, self.separator, self.header = lines, separator, header
         self.filled = [at for at, line in enumerate(lines) if not _BLANK.fullmatch(line)]
         votes: Counter[Row] = Counter()
         for row in map(self.row, spread(self.filled)):
@@ -68,7 +70,48 @@ class Layout:
         if len(blocks) > 1 and not blocks[0].title and "Equal Weighted" in blocks[1].title:
             blocks[0].title = blocks[1].title.replace("Equal", "Value")
             blocks[0].notes.append("This block has no title; it was inferred from the next one.")
-        return blocks
+        return [part for block in blocks for part in self._parted(block)]
+
+    def as_words(self) -> "tuple[Layout, list[Block]] | None":
+        """The one block of a table with no numbers to tell its separator and its rows by."""
+        lines = [at for at in self.filled if not self.lines[at].startswith("#")]
+        shapes = Counter(
+            (separator, width)
+            for separator in "\t;|,"
+            for at in spread(lines)
+            if (width := len(split(self.lines[at], separator))) > 1
+        )
+        if not shapes or len(lines) < 3:
+            return None
+        (separator, width), _ = shapes.most_common(1)[0]
+        layout = Layout(self.lines, separator)
+        full = (len(row) == width and any(row[1:]) for row in map(layout.cells, lines))
+        start = next((n for n, is_full in enumerate(full) if is_full), 0)
+        first, *others = (layout.cells(at) for at in lines[start:])
+        if not others or 2 * sum(layout.row(at).values > 0 for at in lines[start:]) > len(others):
+            return None
+        # A category comes again further down its column, and a name does not.
+        body = [at for at, row in zip(lines[start + 1 :], others, strict=True) if row != first]
+        recurs = any(
+            a == b != "" for at in body for a, b in zip(first, layout.cells(at), strict=False)
+        )
+        named = not recurs if self.header is None else self.header
+        return layout, [Block([], body, names=first) if named else Block([], lines[start:])]
+
+    def _parted(self, block: Block) -> list[Block]:
+        """An empty line parts two tables where the dates start again below it."""
+        rows = block.rows
+        gaps = [n for n in range(2, len(rows)) if rows[n] - 1 > rows[n - 1] == rows[n - 2] + 1]
+        if not gaps or self.usual.words or not all(is_date(self.cells(rows[n])[0]) for n in gaps):
+            return [block]
+        found = from_text([self.cells(at)[0] for at in rows], None)[0]
+        edges = [0]
+        for gap in gaps:
+            *steps, last = np.sign(np.diff(found[edges[-1] : gap + 1]))
+            if steps and len(set(steps)) == 1 and steps[0] != 0 and last != steps[0]:
+                edges.append(gap)
+        first, *later = (rows[start:end] for start, end in pairwise([*edges, len(rows)]))
+        return [replace(block, rows=first), *(Block([], part) for part in later)]
 
     def _runs(self) -> list[Block]:
         """Each stretch of data rows, with the text above it."""
@@ -128,6 +171,8 @@ class Layout:
         return kept or runs
 
     def _find_header(self, run: Block) -> None:
+        if self.header is False:
+            return
         width = self._width(run)
         above = list(run.above)
         named = bool(above) and sum(map(bool, self.cells(above[-1]))) >= max(2, width - 1)
@@ -156,8 +201,8 @@ class Layout:
         if len(run.rows) < 2:
             return False
         first, *others = (self.cells(at) for at in [run.rows[0], *spread(run.rows[1:], 10)])
-        if has_header:
-            return False
+        if has_header or self.header:
+            return not has_header
         if first[0].isalpha() and not is_gap(first[0]) and all(is_date(row[0]) for row in others):
             return True
         if any(is_value(cell) and not cell.isdigit() for cell in first):

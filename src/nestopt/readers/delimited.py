@@ -3,7 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +14,9 @@ from nestopt.errors import NestoptError
 from nestopt.readers import limits
 from nestopt.readers.blocks import Block, Layout
 from nestopt.readers.dates import is_date
+from nestopt.readers.frames import is_parquet, parquet_table
 from nestopt.readers.numbers import decimal_evidence, is_gap, is_number, number, numbers
-from nestopt.readers.rows import find_separator, join_quoted, split, spread
+from nestopt.readers.rows import SPACES, find_separator, join_quoted, split, spread
 from nestopt.readers.table import Table
 from nestopt.readers.text import decode_lines
 from nestopt.readers.unpack import FilePath, is_workbook, read_bytes
@@ -25,7 +28,7 @@ _CELLS_AT_ONCE = 100_000
 
 
 class Document:
-    """The lines of a text file, or of one sheet of a workbook."""
+    """The lines of a text file or of one sheet of a workbook. A Parquet file has none."""
 
     def __init__(
         self,
@@ -39,24 +42,38 @@ class Document:
                 f"Unknown decimal mark {quoted(decimal)}. "
                 "Set data.decimal=point or data.decimal=comma."
             )
+        if not isinstance(path, str | PathLike):
+            raise NestoptError(
+                f"The path is of type {type(path).__name__}. Give a file's path, or pass data in "
+                "memory to returns_from or labelled_from."
+            )
         source = Path(path).name
         self.source, self.decimal = source, _DECIMAL_MARKS[decimal]
         self.notes: list[str] = []
         data = read_bytes(path)
+        self._parquet = data if is_parquet(data) else None
         if is_workbook(data, source):
             self.lines = sheet_lines(data, source, sheet, self.decimal, self.notes)
         elif sheet is not None:
             raise NestoptError(f"{source} is not a workbook. Leave out data.sheet=.")
         else:
-            self.lines = decode_lines(data, source, encoding, self.notes)
+            self.lines = [] if self._parquet else decode_lines(data, source, encoding, self.notes)
 
-    def table(self, block: str | int | None) -> Table:
+    def table(self, block: str | int | None, header: bool | None, words: bool = False) -> Table:
+        """With `words`, the table may have no numbers at all."""
+        if header not in (None, True, False):
+            raise NestoptError(f"data.header is {quoted(header)}. Give true or false.")
+        if self._parquet:
+            self._choose([Block([], [])], block)
+            return replace(parquet_table(self._parquet, self.source), is_file=True)
         join_quoted(self.lines)
         separator = find_separator(self.lines, self.decimal)
         for line in spread(self.lines):
             limits.check(self.source, "columns", len(split(line, separator)))
-        layout = Layout(self.lines, separator)
+        layout = Layout(self.lines, separator, header)
         blocks = layout.blocks()
+        if words and 2 * sum(len(each.rows) for each in blocks) < len(layout.filled):
+            layout, blocks = layout.as_words() or (layout, blocks)
         if not blocks:
             raise NestoptError(
                 f"{self.source} has no rows of numbers. Check that it is the right file, "
@@ -67,9 +84,9 @@ class Document:
         if len(chosen.notes) > 5:
             self.notes.append(f"Skipped {counted(len(chosen.notes) - 5, 'more such line')}.")
         sample = [layout.cells(at) for at in spread(chosen.rows, 100)]
-        header = self._header(chosen, blocks, sample)
-        limits.check(self.source, "cells", len(chosen.rows) * len(header))
-        return self._read(chosen, header, sample, separator)
+        names = self._header(chosen, blocks if header is None else [], sample)
+        limits.check(self.source, "cells", len(chosen.rows) * len(names))
+        return self._read(chosen, names, sample, layout.separator)
 
     def _choose(self, blocks: list[Block], wanted: str | int | None) -> Block:
         titles = [block.title or "untitled" for block in blocks]
@@ -117,30 +134,32 @@ class Document:
     def _read(
         self, block: Block, header: list[str], sample: list[list[str]], separator: str
     ) -> Table:
-        width = len(header)
-        text: dict[int, list[str]] = {
-            column: []
-            for column in range(width)
-            if _is_text([cells[column] for cells in sample if column < len(cells)])
-        }
-        numeric = [column for column in range(width) if column not in text]
-        values = np.full((len(block.rows), width), np.nan)
+        """NumPy reads the columns of plain numbers. All others are read cell by cell."""
+        width, lines = len(header), [self.lines[at] for at in block.rows]
+        values = np.full((len(lines), width), np.nan)
         table = Table(self.source, header, values, {}, np.array(block.rows) + 1, self.notes)
+        table.is_file = True
         decimal = self.decimal or self._find_decimal(block, sample, separator)
+        words = [n for n in range(width) if _is_text([row[n] for row in sample if n < len(row)])]
+        if decimal == "." and not words and (plain := _plain(lines, separator, width)) is not None:
+            return _without_padding(replace(table, numbers=plain))
+        text: dict[int, list[str]] = {column: [] for column in words}
         for start, rows in self._pieces(block, separator, header):
-            columns = list(zip(*rows, strict=True))
-            for column, cells in text.items():
-                cells.extend(cell.strip() for cell in columns[column])
-            for column in numeric:
-                parsed = _numbers(table, start, column, columns[column], decimal)
-                values[start : start + len(rows), column] = parsed
-        for column, cells in text.items():
-            if not all(map(is_gap, cells)) and _is_text(cells):
-                table.text[column] = cells
+            for column, cells in enumerate(zip(*rows, strict=True)):
+                if column in text:
+                    text[column] += map(str.strip, cells)
+                elif column not in table.faults:
+                    _parse(table, start, column, cells, decimal)
+        for column, found in text.items():
+            if not all(map(is_gap, found)) and _is_text(found):
+                table.text[column] = found
             else:  # The sample missed the column's few numbers.
-                values[:, column] = _numbers(table, 0, column, cells, decimal)
+                _parse(table, 0, column, found, decimal)
+        for column in table.faults:
+            table.text[column] = [(split(line, separator) + [""] * width)[column] for line in lines]
         if any(cell.endswith("%") and is_number(cell) for cell in chain(*sample)):
             self.notes.append("Percentages were read as shown: 1.5% is 1.5.")
+            table.percent_signs = True
         return _without_padding(table)
 
     def _pieces(
@@ -206,18 +225,27 @@ def _is_text(cells: list[str]) -> bool:
     return 4 * sum(map(is_number, filled)) < max(1, len(filled))
 
 
-def _numbers(
-    table: Table, start: int, column: int, cells: Sequence[str], decimal: str
-) -> np.ndarray:
+def _plain(lines: list[str], separator: str, width: int) -> np.ndarray | None:
+    try:
+        delimiter = None if separator == SPACES else separator
+        values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if values.shape == (len(lines), width) else None
+
+
+def _parse(table: Table, start: int, column: int, cells: Sequence[str], decimal: str) -> None:
     if (parsed := numbers(cells, decimal)) is not None:
-        return parsed
+        table.numbers[start : start + len(cells), column] = parsed
+        return
     row, cell = next((n, cell) for n, cell in enumerate(cells) if number(cell, decimal) is None)
     remedy = "Correct it, or empty it and choose what to do with data.missing="
     if is_number(cell):
         remedy = "Use one decimal mark throughout, and name it with data.decimal="
     elif is_date(cell) and start + row == 0:
         remedy = "If the dates run across the table, transpose it"
-    raise NestoptError(
+    table.numbers[:, column] = np.nan
+    table.faults[column] = (
         f"{table.source}, {table.place(start + row, column)}: {quoted(cell)} is not a number. "
         f"{remedy}."
     )
@@ -231,4 +259,5 @@ def _without_padding(table: Table) -> Table:
         table.header = [table.header[n] for n in kept]
         table.numbers = table.numbers[:, kept]
         table.text = {new: table.text[old] for new, old in enumerate(kept) if old in table.text}
+        table.faults = {kept.index(old): fault for old, fault in table.faults.items()}
     return table

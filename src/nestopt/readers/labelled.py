@@ -3,26 +3,34 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nestopt.errors import NestoptError, unknown
+from nestopt.errors import NestoptError
 from nestopt.readers import limits
 from nestopt.readers.delimited import Document
-from nestopt.readers.frames import as_array, is_frame, table_from
+from nestopt.readers.features import Feature, choose_features, feature_table
+from nestopt.readers.frames import as_array, index_of, table_from
 from nestopt.readers.gaps import settle_gaps
-from nestopt.readers.libsvm import is_libsvm, parse_libsvm
+from nestopt.readers.libsvm import Indices, is_libsvm, parse_libsvm
 from nestopt.readers.numbers import is_gap, number
-from nestopt.readers.table import Table
-from nestopt.readers.timeline import DATE_NAME, is_counter
+from nestopt.readers.table import Column, Columns, Table
 from nestopt.readers.unpack import FilePath
 from nestopt.readers.wording import counted, listed, quoted
 
 _LABEL_NAME = re.compile(r"labels?|class|target|outcome|y", re.IGNORECASE)
-_TRUTHS = {"false": 0.0, "no": 0.0, "true": 1.0, "yes": 1.0}
+INTERCEPT = "intercept"
+
+
+class _Recipe(NamedTuple):
+    """How the features were made, so that other examples can be given the same ones."""
+
+    label: str | None = None
+    features: Sequence[Feature] | None = None
+    intercept: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,45 +40,81 @@ class Labelled:
     classes: tuple[str, str]  # What the source calls -1 and +1.
     columns: Sequence[str] | None
     notes: list[str]
+    _recipe: _Recipe = field(default=_Recipe(), repr=False)
+
+    def accuracy(self, x: Any) -> float:
+        """The share of examples that the weights x classify rightly. A score of 0 counts as -1."""
+        if np.shape(x) != self.features.shape[1:]:
+            raise NestoptError(
+                f"The weights have shape {np.shape(x)}. Give {self.features.shape[1]} numbers."
+            )
+        return float(((self.features @ np.asarray(x) > 0) == (self.labels > 0)).mean())
 
 
 def read_labelled(
     path: FilePath,
     *,
     features: int | None = None,
-    label: str | int | None = None,
+    label: Column | None = None,
     missing: str | None = None,
     block: str | int | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     zero_based: bool | None = None,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    categories: str | None = None,
+    intercept: bool = False,
+    like: Labelled | None = None,
 ) -> Labelled:
-    """Read LIBSVM text, or a CSV, TSV or xlsx table with a column of labels.
+    """Read LIBSVM text, or a CSV, TSV, xlsx or Parquet table with a column of labels.
 
     The larger label, or the later in the alphabet, becomes +1. `features` pads with zeros to
     that width. `label` is a column's name, or its number from 1. LIBSVM indices start at 1 unless
-    a 0 occurs or `zero_based` is set. The other options are those of `read_returns`.
+    a 0 occurs or `zero_based` is set. `categories` ("encode", "ignore") says what becomes of text.
+    `intercept` adds a last feature that is always 1. `like` gives a test file the features and
+    classes of the training examples. The other options are those of `read_returns`.
     """
     if features is not None and (not isinstance(features, int | np.integer) or features < 1):
         raise NestoptError(f"data.features={features} is no width. Give a positive whole number.")
     document = Document(path, sheet, encoding, decimal)
-    source, notes = document.source, document.notes
+    source, notes, recipe = document.source, document.notes, _recipe_of(like)
     if not is_libsvm(document.lines):
-        table = document.table(block)
-        column = _label_column(table, label)
-        return _from_table(table, _cells(table, column), [column], missing, features)
-    if label is not None:
-        raise NestoptError(
-            f"{source} is LIBSVM text, whose labels come first. Leave out data.label=."
-        )
+        table = document.table(block, header, words=True)
+        if columns is None and like is None:
+            table.require_sound()
+        column = _label_column(table, recipe.label if label is None else label)
+        chosen = recipe.features or choose_features(table, [column], columns, categories)
+        named = f"In {source}, the column {quoted(table.name(column))}"
+        found = _from_table(table, chosen, table.cells(column), missing, named, like)
+        found = replace(found, _recipe=found._recipe._replace(label=table.handle(column)))
+        return _completed(found, source, features, intercept, like)
+    for option, given in {"label": label, "columns": columns, "categories": categories}.items():
+        if given is not None:
+            raise NestoptError(
+                f"{source} is LIBSVM text, which has no named columns. Leave out data.{option}=."
+            )
+    if like is not None and isinstance(like.columns, Indices):
+        features, zero_based = None, like.columns.indices.start == 0
     examples = parse_libsvm(document.lines, source, features, zero_based, notes)
-    return Labelled(examples.features, *_signs(examples.labels, source), examples.columns, notes)
+    signs = _signs(examples.labels, source, like)
+    found = Labelled(examples.features, *signs, examples.columns, notes)
+    return _completed(found, source, None, intercept, like)
 
 
-def labelled_from(features: Any, labels: Any, *, missing: str | None = None) -> Labelled:
+def labelled_from(
+    features: Any,
+    labels: Any,
+    *,
+    missing: str | None = None,
+    columns: Columns | None = None,
+    categories: str | None = None,
+    intercept: bool = False,
+    like: Labelled | None = None,
+) -> Labelled:
     """Check an array, a sparse matrix or a frame, and its labels, as a file is checked."""
-    given = as_array(labels, "The array of labels")
+    given, source, recipe = as_array(labels, "The array of labels"), "The data", _recipe_of(like)
     if given.ndim == 2 and given.shape[1] == 1:
         given = given[:, 0]
     if given.ndim != 1:
@@ -84,11 +128,58 @@ def labelled_from(features: Any, labels: Any, *, missing: str | None = None) -> 
             "Give one label per row."
         )
     if table is None:
-        return Labelled(_checked_sparse(features), *_signs(cells, "The data"), None, [])
-    if is_frame(features) and is_frame(labels) and not features.index.equals(labels.index):
+        if columns is not None:
+            raise NestoptError("A sparse matrix has no named columns. Slice it instead.")
+        found = Labelled(_checked_sparse(features), *_signs(cells, source, like), None, [])
+        return _completed(found, source, None, intercept, like)
+    first, second = index_of(features), index_of(labels)
+    if first is not None and second is not None and not first.equals(second):
         table.notes.append("The features and labels have different indexes; rows pair by position.")
-    table.source = "The data"
-    return _from_table(table, cells, [], missing, None)
+    table.source = source
+    chosen = recipe.features or choose_features(table, [], columns, categories)
+    found = _from_table(table, chosen, cells, missing, source, like)
+    return _completed(found, source, None, intercept, like)
+
+
+def _recipe_of(like: Labelled | None) -> _Recipe:
+    if like is not None and not isinstance(like, Labelled):
+        raise NestoptError("like= takes the result of read_labelled or labelled_from. Give that.")
+    return _Recipe() if like is None else like._recipe
+
+
+def _completed(
+    found: Labelled, source: str, width: int | None, intercept: bool, like: Labelled | None
+) -> Labelled:
+    """Padded to the width that is wanted, and then given the intercept."""
+    values, names, sparse = found.features, found.columns, hasattr(found.features, "tocsr")
+    if like is not None:
+        if sparse != hasattr(like.features, "tocsr"):
+            raise NestoptError(f"{source} and the training data differ in kind. Save them alike.")
+        intercept = like._recipe.intercept
+        width = like.features.shape[1] - intercept
+    rows, own = values.shape
+    if sparse and width is not None:  # A feature that training never saw has no weight.
+        values.resize(rows, width)
+    elif width is not None:
+        if width < own:
+            raise NestoptError(
+                f"{source} has {own} features, more than data.features={width}. "
+                "Raise it or leave it out."
+            )
+        limits.check(source, "columns", width)
+        limits.check(source, "cells", width * rows)
+        values = np.pad(values, [(0, 0), (0, width - own)])
+        names = [*(names or ()), *(f"padding{n + 1}" for n in range(own, width))]
+    if intercept and sparse:
+        from scipy.sparse import hstack
+
+        values = hstack([values, np.ones((rows, 1))], format="csr")
+        names = Indices(names.indices, (INTERCEPT,)) if isinstance(names, Indices) else None
+    elif intercept:
+        values = np.column_stack([values, np.ones(rows)])
+        names = [*(names or ()), INTERCEPT + " (added)" * (INTERCEPT in (names or ()))]
+    recipe = found._recipe._replace(intercept=bool(intercept))
+    return replace(found, features=values, columns=like.columns if like else names, _recipe=recipe)
 
 
 def _checked_sparse(features: Any) -> Any:
@@ -110,22 +201,10 @@ def _checked_sparse(features: Any) -> Any:
     return matrix
 
 
-def _cells(table: Table, column: int) -> Sequence[str]:
-    if column in table.text:
-        return table.text[column]
-    return [f"{value:.15g}" for value in table.numbers[:, column]]
-
-
-def _label_column(table: Table, label: str | int | None) -> int:
-    columns = range(len(table.header))
+def _label_column(table: Table, label: Column | None) -> int:
     if label is not None:
-        for fold in (str, str.casefold):
-            for column in columns:
-                if fold(table.header[column]) == fold(str(label).strip()):
-                    return column
-        if str(label).isdecimal() and int(label) - 1 in columns:
-            return int(label) - 1
-        raise unknown("data.label", label, map(table.name, columns[:30]))
+        return table.find(label, "data.label")
+    columns = range(len(table.header))
     named = [n for n in columns if _LABEL_NAME.fullmatch(table.header[n])]
     binary = [n for n in columns if _distinct(table, n) == 2]
     # A column 'y' with many values is a coordinate, if another column has two.
@@ -157,39 +236,25 @@ def _distinct(table: Table, column: int) -> int:
 
 
 def _from_table(
-    table: Table, cells: Sequence[str], without: list[int], missing: str | None, width: int | None
+    table: Table,
+    chosen: Sequence[Feature],
+    cells: Sequence[str],
+    missing: str | None,
+    labels_source: str,
+    like: Labelled | None,
 ) -> Labelled:
-    for column, text in list(table.text.items()):
-        if column not in without and all(c.casefold() in _TRUTHS or is_gap(c) for c in set(text)):
-            table.numbers[:, column] = [_TRUTHS.get(cell.casefold(), np.nan) for cell in text]
-            del table.text[column]
-    columns = table.numeric_columns(without)
-    if table.lines is not None:  # In memory, the caller has already chosen the features.
-        ignored = [
-            n for n in columns if is_counter(table, n) or DATE_NAME.fullmatch(table.header[n])
-        ]
-        if ignored:
-            names = listed([table.name(n) for n in ignored])
-            table.notes.append(f"Ignored as dates or row numbers: {names}.")
-            columns = table.numeric_columns([*without, *ignored, *table.text])
-    rows = np.arange(len(cells))
+    table, rows = feature_table(table, chosen), np.arange(len(cells))
     if missing == "drop_rows" and (absent := _absent(cells)):
         rows = np.flatnonzero([cell not in absent for cell in cells])
         table.notes.append(f"Dropped {counted(len(cells) - len(rows), 'row')} without a label.")
-    values, kept_rows, kept_columns = settle_gaps(table, rows, columns, missing)
-    names_kept = list(compress(table.unique_names(columns, "feature"), kept_columns))
-    if width is not None:
-        if width < len(names_kept):
-            raise NestoptError(
-                f"{table.source} has {len(names_kept)} features, more than data.features={width}. "
-                "Raise it or leave it out."
-            )
-        limits.check(table.source, "columns", width)
-        limits.check(table.source, "cells", width * len(values))
-        values = np.pad(values, [(0, 0), (0, width - len(names_kept))])
-        names_kept += [f"padding{n + 1}" for n in range(len(names_kept), width)]
-    signs, classes = _signs([cells[row] for row in rows[kept_rows]], table.source)
-    return Labelled(values, signs, classes, names_kept, table.notes)
+    if like is not None and missing == "drop_columns":
+        missing = None  # The weights need every column.
+    columns = list(range(len(chosen)))
+    values, kept_rows, kept = settle_gaps(table, rows, columns, missing)
+    names = list(compress(table.unique_names(columns, "feature"), kept))
+    or_else = ", or name another column with data.label=" * (labels_source != table.source)
+    signs = _signs([cells[row] for row in rows[kept_rows]], labels_source, like, or_else)
+    return Labelled(values, *signs, names, table.notes, _Recipe(None, list(compress(chosen, kept))))
 
 
 def _absent(cells: Sequence[str]) -> set[str]:
@@ -199,9 +264,12 @@ def _absent(cells: Sequence[str]) -> set[str]:
     return {cell for cell in spellings if is_gap(cell) and cell.casefold() not in classes}
 
 
-def _signs(cells: Sequence[str], source: str) -> tuple[np.ndarray, tuple[str, str]]:
-    counts = Counter(cells)
-    if absent := _absent(cells):
+def _signs(
+    cells: Sequence[str], source: str, like: Labelled | None, or_else: str = ""
+) -> tuple[np.ndarray, tuple[str, str]]:
+    spellings = [*cells, *(like.classes if like else ())]  # A test file may lack a class.
+    counts = Counter(spellings)
+    if absent := _absent(spellings):
         raise NestoptError(
             f"{source} has {counted(sum(counts[cell] for cell in absent), 'missing label')} "
             f"(empty or NaN), first in example {min(map(cells.index, absent)) + 1}. "
@@ -220,7 +288,9 @@ def _signs(cells: Sequence[str], source: str) -> tuple[np.ndarray, tuple[str, st
         cause = (
             f"only one class ({found})" if len(names) == 1 else f"{len(names)} classes ({found})"
         )
-        raise NestoptError(f"{source} has {cause}. Give examples of exactly two classes.")
+        if like is not None:
+            cause += " together with the training data"
+        raise NestoptError(f"{source} has {cause}. Give examples of exactly two classes{or_else}.")
     negative, positive = sorted(names)
     signs = np.array([1.0 if keys[cell] == positive else -1.0 for cell in cells])
     return signs, (names[negative], names[positive])

@@ -2,7 +2,8 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -18,20 +19,26 @@ _PAIRS = re.compile(r"(?:[0-9]{1,18}:[^\s:_]++\s*+)*+")
 
 
 class Indices(Sequence[str]):
-    """Feature indices as text, made on demand since there can be millions."""
+    """Feature indices as text, made on demand since there can be millions, then any other names."""
 
-    def __init__(self, indices: range) -> None:
-        self._indices = indices
+    def __init__(self, indices: range, last: tuple[str, ...] = ()) -> None:
+        self.indices, self._last = indices, last
 
     def __len__(self) -> int:
-        return len(self._indices)
+        return len(self.indices) + len(self._last)
+
+    def __iter__(self) -> Iterator[str]:
+        return chain(map(str, self.indices), self._last)
 
     @overload
     def __getitem__(self, at: int) -> str: ...
     @overload
-    def __getitem__(self, at: slice) -> "Indices": ...
-    def __getitem__(self, at: int | slice) -> "str | Indices":
-        return Indices(self._indices[at]) if isinstance(at, slice) else str(self._indices[at])
+    def __getitem__(self, at: slice) -> Sequence[str]: ...
+    def __getitem__(self, at: int | slice) -> str | Sequence[str]:
+        if isinstance(at, slice):
+            return [self[n] for n in range(len(self))[at]]
+        past = range(len(self))[at] - len(self.indices)
+        return self._last[past] if past >= 0 else str(self.indices[past])
 
 
 class Examples(NamedTuple):

@@ -1,20 +1,22 @@
 """Tables of returns: one row per period and one column per asset, in percent."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from nestopt.errors import NestoptError
+from nestopt.errors import NestoptError, unknown
 from nestopt.readers.dates import is_date
 from nestopt.readers.delimited import Document
-from nestopt.readers.frames import is_frame, table_from
+from nestopt.readers.frames import index_of, table_from
 from nestopt.readers.gaps import settle_gaps
 from nestopt.readers.libsvm import is_libsvm
-from nestopt.readers.table import Table
-from nestopt.readers.timeline import find_timeline, rows_between
+from nestopt.readers.long import widened
+from nestopt.readers.table import Column, Columns, Table
+from nestopt.readers.timeline import find_timeline, holds_dates, is_whole, rows_between
+from nestopt.readers.units import UNITS, doubt, from_prices, percent_of_fractions
 from nestopt.readers.unpack import FilePath
 from nestopt.readers.wording import listed
 
@@ -23,11 +25,14 @@ MISSING_CODES = (-99.99, -999)
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    values: np.ndarray  # Rows by assets, in the units and the order of the source.
+    values: (
+        np.ndarray
+    )  # Rows by assets, in the order of the source; prices are put in order of date.
     columns: list[str]
     dates: np.ndarray | None  # YYYYMMDD, YYYYMM or YYYY.
     notes: list[str]
     vintage: str | None = None  # The CRSP database that a French library file names.
+    doubt: tuple[str, str] | None = None  # A unit that the values plainly have, and the evidence.
 
 
 def read_returns(
@@ -41,13 +46,22 @@ def read_returns(
     first: str | int | None = None,
     last: str | int | None = None,
     date_order: str | None = None,
+    units: str | None = None,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    asset: Column | None = None,
+    value: Column | None = None,
 ) -> Returns:
-    """Read a French library file, or a CSV, TSV or xlsx table, plain or compressed.
+    """Read a French library file, or a CSV, TSV, xlsx or Parquet table, plain or compressed.
 
     `block` and `sheet` are numbers from 1 or titles; the default is the first. `first` and `last`
     select rows by date, inclusively. `missing` then says what to do with the missing values in
     them: "drop_rows", "drop_columns", "zero" or "keep"; by default they are an error.
     `decimal` ("point", "comma") and `date_order` ("dmy", "mdy") settle ambiguous files.
+
+    `units` ("percent", "fraction", "price") says what the file holds, which then becomes percent.
+    `columns` chooses assets by name or number, and `header` says whether a row names them. A long
+    table is pivoted: `asset` is its column of names, and `value` its column of numbers.
     """
     document = Document(path, sheet, encoding, decimal)
     if is_libsvm(document.lines):
@@ -56,67 +70,87 @@ def read_returns(
             "Choose a classification problem, or another file."
         )
     vintage = re.search(r"\b(\d{6}) CRSP", "\n".join(document.lines[:20]))
-    table = document.table(block)
+    table = document.table(block, header)
     del document  # Its lines take more memory than the numbers do.
-    return _returns(table, missing, first, last, date_order, vintage[1] if vintage else None)
+    if header is None:
+        _require_clear_header(table)
+    returns = _returns(
+        widened(table, asset, value), missing, units, columns, first, last, date_order
+    )
+    return replace(returns, vintage=vintage[1] if vintage else None)
 
 
-def returns_from(array_or_frame: Any, *, missing: str | None = None) -> Returns:
-    """Check an array or a pandas frame as `read_returns` checks a file."""
+def returns_from(
+    array_or_frame: Any,
+    *,
+    missing: str | None = None,
+    units: str | None = None,
+    columns: Columns | None = None,
+    asset: Column | None = None,
+    value: Column | None = None,
+) -> Returns:
+    """Check an array, or a pandas, polars or Arrow frame, as `read_returns` checks a file."""
     table = table_from(array_or_frame)
-    if is_frame(array_or_frame):
-        index = [str(label) for label in array_or_frame.index]
+    if (labels := index_of(array_or_frame)) is not None:
+        index = [str(label) for label in labels]
         # Row numbers left by slicing, such as 1990 to 2100, are not years.
         if all(len(label) > 4 and is_date(label) for label in (index[0], index[-1])) and (
-            not hasattr(array_or_frame.index, "step")
+            not hasattr(labels, "step")
         ):
             table.text[len(table.header)] = index
-            table.header.append(str(array_or_frame.index.name or "date"))
+            table.header.append(str(labels.name or "date"))
             table.numbers = np.column_stack([table.numbers, np.full(len(index), np.nan)])
-    return _returns(table, missing)
+    return _returns(widened(table, asset, value), missing, units, columns)
 
 
 def _returns(
     table: Table,
     missing: str | None,
+    units: str | None,
+    columns: Columns | None,
     first: str | int | None = None,
     last: str | int | None = None,
     date_order: str | None = None,
-    vintage: str | None = None,
 ) -> Returns:
+    if units not in (None, *UNITS):
+        raise unknown("data.units", units, UNITS)
+    if columns is None:
+        table.require_sound()
     timeline = find_timeline(table, date_order)
-    assets = table.numeric_columns(without=timeline.columns)
+    if columns is None:
+        assets = table.numeric_columns(without=timeline.columns)
+    else:
+        assets = table.find_all(columns, "asset", timeline.columns)
+        table.require_numbers(assets, "data.columns")
     rows = np.arange(len(table.numbers))
     if first is not None or last is not None:
         rows = rows_between(timeline, table.source, first, last)
-    values, kept_rows, kept_assets = settle_gaps(table, rows, assets, missing, MISSING_CODES)
+    if units == "price":
+        table.numbers[np.isin(table.numbers, MISSING_CODES)] = np.nan
+        rows = from_prices(table, timeline, rows, assets)
+    codes = () if units == "price" else MISSING_CODES
+    values, kept_rows, kept_assets = settle_gaps(table, rows, assets, missing, codes)
     names = list(compress(table.unique_names(assets, "asset"), kept_assets))
     if sum(len(name) > 5 and is_date(name) for name in names) > len(names) / 2:
         table.notes.append("The columns are named like dates. If assets are in rows, transpose.")
+    if units == "fraction":
+        values = percent_of_fractions(values, table)
+    if found := doubt(values, names, table) if units is None else None:
+        table.notes.append(f"{found[1]} They were read as they are; see data.units=.")
     dates = None if timeline.dates is None else timeline.dates[rows[kept_rows]]
-    return Returns(values, names, dates, table.notes + _doubts_on_units(values, names), vintage)
+    return Returns(values, names, dates, table.notes, doubt=found)
 
 
-def _doubts_on_units(values: np.ndarray, names: list[str]) -> list[str]:
-    if len(values) < 3:
-        return []
-    # Prices stay positive and move little from row to row. So does a riskless rate, but below 5%.
-    positive = np.flatnonzero((values >= 0).all(axis=0))
-    levels = np.median(values[:, positive], axis=0)
-    moves = np.median(np.abs(np.diff(values[:, positive], axis=0)), axis=0)
-    steady = moves < 0.2 * levels
-    if steady.sum() < len(names):
-        steady &= levels > 5
-    if steady.any():
-        prices = listed([names[column] for column in positive[steady]])
-        return [
-            f"These columns look like prices or other levels, not returns: {prices}. They were "
-            "read as they are; returns in percent are 100 * (price / previous price - 1)."
-        ]
-    sizes = np.abs(values[values != 0])
-    if len(sizes) and values.min() >= -1 and np.median(sizes) < 0.08:
-        return [
-            "The values look like fractions (0.01 for 1%), but percent is assumed. "
-            "They were read as they are; multiply them by 100 if so."
-        ]
-    return []
+def _require_clear_header(table: Table) -> None:
+    """Tickers such as 1301,2502 would pass for a first row of returns."""
+    top, rest = table.numbers[0], table.numbers[1:]
+    if any(table.header) or table.text or len(rest) < 3 or holds_dates(table, 0):
+        return
+    if not is_whole(top) or top.min() < 1 or len(set(top)) < len(top):
+        return
+    apart = np.abs(rest).max(axis=0) < top / 10
+    if apart.all() or (len(top) > 1 and not any(map(is_whole, rest))):
+        raise NestoptError(
+            f"The first row of {table.source}, {listed([f'{n:.0f}' for n in top], 3)}, may be "
+            "names or values. Set data.header=true if it is names, or data.header=false."
+        )

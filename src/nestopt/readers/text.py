@@ -20,7 +20,6 @@ _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old (xls) or password-protected workbook",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded",
     rb"\x93NUMPY": "a NumPy file",
-    rb"PAR1[\x00-\x1f]": "a Parquet file",
     rb"%PDF": "a PDF document",
     rb"MATLAB \d": "a MATLAB file",
     rb'\s*(\{\s*"|\[\s*[\[{])': "a JSON file",

@@ -18,7 +18,9 @@ _PERIOD_NAME = re.compile(
     r"|year[\W_]?mon(th)?|y+m+d*|jahr|monat|tag",
     re.IGNORECASE,
 )
-_COUNTER_NAME = re.compile(r"unnamed: \d+|index|id|row|obs|no\.?|#", re.IGNORECASE)
+_COUNTER_NAME = re.compile(
+    r"unnamed: \d+|__index_level_\d+__|index|id|row|obs|no\.?|#", re.IGNORECASE
+)
 _ROWS_THAT_PROVE_A_COUNTER = 10
 
 
@@ -27,12 +29,13 @@ class Timeline:
     columns: list[int] = field(default_factory=list)
     dates: np.ndarray | None = None
     doubt: str = "no column holds dates; add one"  # Why there are no dates, and the remedy.
+    is_unclear: bool = False  # There are dates, but they could not be read.
 
 
 def is_counter(table: Table, column: int) -> bool:
     """Whether a column only numbers the rows, as a frame's saved index does."""
     values = table.numbers[:, column]
-    if not _is_whole(values):
+    if not is_whole(values):
         return False
     name = table.header[column]
     if _COUNTER_NAME.fullmatch(name) or (column == 0 and not name and any(table.header)):
@@ -44,7 +47,7 @@ def is_counter(table: Table, column: int) -> bool:
 def find_timeline(table: Table, order: str | None) -> Timeline:
     if order not in (None, "dmy", "mdy"):
         raise unknown("data.date_order", order, ["dmy", "mdy"])
-    dated = [n for n in range(len(table.header)) if _holds_dates(table, n)]
+    dated = [n for n in range(len(table.header)) if holds_dates(table, n)]
     counters = [n for n in range(len(table.header)) if n not in dated and is_counter(table, n)]
     timeline = Timeline(dated + counters)
     used = []
@@ -58,6 +61,7 @@ def find_timeline(table: Table, order: str | None) -> Timeline:
         elif not found.all():
             raise _not_a_date(table, int(np.argmin(found != 0)), dated[best])
         if doubt:
+            timeline.is_unclear = True
             timeline.doubt = f"the dates in {quoted(table.name(dated[best]))} are unclear: {doubt}"
             table.notes.append(f"The rows were read without dates, since {timeline.doubt}.")
         else:
@@ -96,12 +100,14 @@ def rows_between(timeline: Timeline, source: str, first: object, last: object) -
     return np.flatnonzero(inside)
 
 
-def _is_whole(values: np.ndarray) -> bool:
+def is_whole(values: np.ndarray) -> bool:
     return bool((values == np.floor(values)).all())
 
 
-def _holds_dates(table: Table, column: int) -> bool:
+def holds_dates(table: Table, column: int) -> bool:
     named = bool(_PERIOD_NAME.fullmatch(table.header[column]))
+    if column in table.faults:
+        return False
     if column in table.text:
         sample = spread(table.text[column])
         return named or sum(map(dates.is_date, sample)) > len(sample) / 2
@@ -113,8 +119,8 @@ def _holds_dates(table: Table, column: int) -> bool:
     in_order = max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * len(steps)
     in_order &= len(values) > 2 or not table.header[column]
     if named:  # An asset may be called DAY or TIME; its returns are neither whole nor years.
-        return _is_whole(values) or bool(values.min() > 1000)
-    if not _is_whole(values):  # Years with decimals, such as 1926.07.
+        return is_whole(values) or bool(values.min() > 1000)
+    if not is_whole(values):  # Years with decimals, such as 1926.07.
         return bool(column == 0 and not table.header[0] and in_order and values.max() < 2200)
     spelled_out = (values > 10**5) & (dates.from_numbers(values) == values)
     return bool(spelled_out.mean() > 0.5 or (column == 0 and in_order))
@@ -124,7 +130,7 @@ def _read(table: Table, column: int, order: str | None) -> tuple[np.ndarray, str
     if column in table.text:
         return dates.from_text(table.text[column], order)
     values = table.numbers[:, column]
-    if np.nanmax(values) < 5000 and not _is_whole(values[~np.isnan(values)]):
+    if np.nanmax(values) < 5000 and not is_whole(values[~np.isnan(values)]):
         return np.zeros(len(values), dtype=np.int64), None  # 1926.07 and 1926.5 mean the same.
     return dates.from_numbers(values), None
 
@@ -170,4 +176,4 @@ def _note_order(found: np.ndarray, notes: list[str]) -> None:
             "Each row is taken as one period, and each column as one asset."
         )
     elif (np.diff(found) < 0).any():
-        notes.append("The dates are not in rising order. The rows keep the order that they had.")
+        notes.append("The dates are not in rising order.")

@@ -1,17 +1,17 @@
 """Methods by name, and the problem builders with the readers' checks in front of them."""
 
+import inspect
 import warnings
-from typing import Any, TypeVar
+from typing import Any
 
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
-from nestopt.errors import NestoptError, unknown
+from nestopt.errors import NestoptError, is_number, unknown
+from nestopt.problems import checks
 from nestopt.readers.frames import as_array
 from nestopt.readers.labelled import Labelled, labelled_from
 from nestopt.readers.returns import Returns, returns_from
 from nestopt.solving import catalog
-
-Data = TypeVar("Data", Returns, Labelled)
 
 MOST_ASSETS = 10_000  # whose covariance takes 800 MB
 
@@ -22,6 +22,9 @@ def get_method(name: str, **options: Any) -> Method:
     for option in options:
         if option not in method.__dataclass_fields__:
             raise unknown(f"option of {name}", option, vars(method()))
+        default = getattr(method, option, None)
+        if isinstance(options[option], str) and is_number(default):
+            raise NestoptError(f"method.{option} is '{options[option]}'. Give a number.")
     return method(**options)
 
 
@@ -32,24 +35,29 @@ def mean_variance(
     l1: float = 0.01,
     form: str = "moments",
     missing: str | None = None,
+    units: str | None = None,
 ) -> Problem:
     """Minimise -mean + risk · variance of a portfolio's return, plus l1 ‖x‖₁.
 
     Args:
-        returns: Periods by assets, in percent: an array, a frame, or the result of `read_returns`.
+        returns: Periods by assets: an array, a frame, or the result of `read_returns`.
         form: `moments` samples one level, and `two_layer` samples two.
         missing: `drop_rows`, `drop_columns`, `zero` or `keep`. By default, gaps are an error.
+        units: `percent`, `fraction` or `price`. By default percent, unless that would mislead.
     """
-    values = _returns(returns, missing)
+    values = _returns(returns, missing, units, "mean_variance", {"risk": risk, "l1": l1})
     return catalog.load("problem", "mean_variance")(values, risk=risk, l1=l1, form=form)
 
 
-def mean_deviation(returns: Any, *, risk: float = 0.2, missing: str | None = None) -> Problem:
+def mean_deviation(
+    returns: Any, *, risk: float = 0.2, missing: str | None = None, units: str | None = None
+) -> Problem:
     """Minimise -mean + risk · standard deviation of a portfolio's return, over the simplex.
 
-    `returns` and `missing` are those of `mean_variance`.
+    `returns`, `missing` and `units` are those of `mean_variance`.
     """
-    return catalog.load("problem", "mean_deviation")(_returns(returns, missing), risk=risk)
+    values = _returns(returns, missing, units, "mean_deviation", {})
+    return catalog.load("problem", "mean_deviation")(values, risk=risk)
 
 
 def classification(
@@ -59,8 +67,9 @@ def classification(
     loss: str = "nn",
     l1: float | None = None,
     missing: str | None = None,
+    intercept: bool = False,
 ) -> Problem:
-    """Minimise the loss of a linear classifier with no intercept, plus l1 ‖x‖₁.
+    """Minimise the loss of a linear classifier, plus l1 ‖x‖₁.
 
     Args:
         features: Rows by features: an array, a frame, or a sparse matrix, which stays sparse.
@@ -68,8 +77,9 @@ def classification(
         loss: `nn`, `logistic_difference` or `logistic`.
         l1: Default 1 / rows.
         missing: `drop_rows`, `drop_columns` or `zero`. By default, gaps are an error.
+        intercept: Add a last feature that is always 1. Its weight is penalised like the others.
     """
-    data = _with_warnings(labelled_from(features, labels, missing=missing), depth=1)
+    data = _examples(features, labels, missing, intercept)
     return catalog.load("problem", "classification")(data.features, data.labels, loss=loss, l1=l1)
 
 
@@ -81,17 +91,18 @@ def tilted_erm(
     group_tilt: float = 10.0,
     sampling: str = "by_class",
     missing: str | None = None,
+    intercept: bool = False,
 ) -> Problem:
     """Minimise the logistic loss, tilted within each class and then between the classes.
 
-    `features`, `labels` and `missing` are those of `classification`.
+    `features`, `labels`, `missing` and `intercept` are those of `classification`.
 
     Args:
         sample_tilt: Below 0 it discounts outliers.
         group_tilt: Above 0 it favours the class that fares worse.
         sampling: `by_class` fills half of a batch from each class; `uniform` draws all rows alike.
     """
-    data = _with_warnings(labelled_from(features, labels, missing=missing), depth=1)
+    data = _examples(features, labels, missing, intercept)
     build = catalog.load("problem", "tilted_erm")
     options = {"sample_tilt": sample_tilt, "group_tilt": group_tilt, "sampling": sampling}
     return build(data.features, data.labels, **options)
@@ -104,12 +115,13 @@ def kl_dro(
     penalty: float = 1.0,
     l1: float | None = None,
     missing: str | None = None,
+    intercept: bool = False,
 ) -> Problem:
     """Minimise the logistic loss under the worst weighting of the rows, less penalty · KL.
 
     The other arguments are those of `classification`.
     """
-    data = _with_warnings(labelled_from(features, labels, missing=missing), depth=1)
+    data = _examples(features, labels, missing, intercept)
     return catalog.load("problem", "kl_dro")(data.features, data.labels, penalty=penalty, l1=l1)
 
 
@@ -136,22 +148,52 @@ def policy_evaluation(
     return build(*arrays, discount=discount, l1=l1, residual=residual)
 
 
-def require_few_assets(returns: Returns) -> None:
+def require_suitable(returns: Returns, problem: str, options: dict[str, Any]) -> None:
+    """Refuse too many assets, and values in a unit that would give a misleading answer."""
     if (assets := len(returns.columns)) > MOST_ASSETS:
         raise NestoptError(
             f"The returns have {assets:,} assets, past the limit of {MOST_ASSETS:,}. "
             "Give one row per period and one column per asset, or use a part of them."
         )
+    unit, evidence = returns.doubt or (None, None)
+    if unit == "price":
+        raise NestoptError(
+            f"{evidence} Set data.units=price to convert prices, data.columns= to choose other "
+            "columns, or data.units=percent if they are returns."
+        )
+    # On the simplex the unit changes no weight, and of a user's problem nothing is known.
+    if unit == "fraction" and problem == "mean_variance" and _suit_percent(returns, options):
+        raise NestoptError(
+            f"{evidence} With these weights for risk and l1, the answer would mislead. "
+            "Set data.units=fraction, or data.units=percent if they are percent."
+        )
 
 
-def _returns(returns: Any, missing: str | None) -> Any:
-    if not isinstance(returns, Returns):
-        returns = returns_from(returns, missing=missing)
-    require_few_assets(returns)
-    return _with_warnings(returns, depth=2).values
+def _suit_percent(returns: Returns, options: dict[str, Any]) -> bool:
+    """Whether the weights are the defaults, or the default l1 alone forbids every asset."""
+    defaults = inspect.signature(mean_variance).parameters
+    risk, l1 = (checks.weight(n, options[n]) == defaults[n].default for n in ("risk", "l1"))
+    return l1 and (risk or abs(returns.values.mean(axis=0)).max() <= options["l1"])
 
 
-def _with_warnings(data: Data, depth: int) -> Data:
-    for note in data.notes:
-        warnings.warn(note, stacklevel=depth + 2)
-    return data
+def _returns(
+    given: Any, missing: str | None, units: str | None, problem: str, options: dict[str, Any]
+) -> Any:
+    if not isinstance(given, Returns):
+        given = returns_from(given, missing=missing, units=units)
+    elif units is not None:
+        raise NestoptError("These returns are already read. Give units= to their reader.")
+    require_suitable(given, problem, options)
+    _warn(given.notes)
+    return given.values
+
+
+def _examples(features: Any, labels: Any, missing: str | None, intercept: bool) -> Labelled:
+    examples = labelled_from(features, labels, missing=missing, intercept=intercept)
+    _warn(examples.notes)
+    return examples
+
+
+def _warn(notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=4)

@@ -56,14 +56,31 @@ PROBLEMS = {
     "maml": "maml.problem:maml",
 }
 
+# The first of these that suits a problem stands in for the deterministic solver, and all that suit
+# it are compared.
+USUAL_METHODS = ("civr", "smvr_fs", "smvr", "nested_spider", "c_saga", "vrsc_pg", "asc_pg")
+DEFAULT_PASSES, PASSES_TO_A_TOLERANCE = 100, 1000
+STEPS_FOR_A_PASS = 100  # where there is no finite sum
+
+
+def short_name(name: str) -> str:
+    """`MyMethod` for `my_file.py:MyMethod`."""
+    return name.rpartition(":")[2]
+
+
+def name_of(method: type) -> str:
+    """A built-in method's name, or else that of the class."""
+    place = f"{method.__module__.removeprefix('nestopt.methods.')}:{method.__name__}"
+    return next((name for name, known in METHODS.items() if known == place), method.__name__)
+
 
 def locate(kind: str, name: str) -> tuple[str, str]:
     """The module, or user's file, and the attribute behind `civr` or `my_file.py:MyMethod`."""
-    where, _, inside = name.rpartition(":")
+    where, _, inside = str(name).rpartition(":")
     if where.endswith(".py"):
         return where, inside
     known = {"method": METHODS, "problem": PROBLEMS}[kind]
-    if name not in known:
+    if str(name) not in known:
         raise unknown(kind, name, known)
     module, inside = known[name].split(":")
     return f"nestopt.{kind}s.{module}", inside

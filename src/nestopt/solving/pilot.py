@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from nestopt.core.budget import Budget
+from nestopt.core.budget import Budget, Cost
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError
+from nestopt.solving.scoring import FLOOR, mean_log
 from nestopt.solving.tuning import solve_each
 
 # Steps lie on a ladder with this many rungs to a factor of ten.
@@ -23,6 +25,7 @@ MOST_WIDENINGS = 8
 RUNGS_PER_WIDENING = 4
 # The first records only stop diverged candidates early. The last three are scored.
 RECORDS = (0.05, 0.3, 0.8, 0.9, 1.0)
+WHOLE_CURVE = 50  # records, where the whole curve is scored
 ROUNDING = 1e-13
 # Far from a minimum, ten times the step gains more than this many times as much.
 LINEAR_GAIN = 5
@@ -53,8 +56,48 @@ def find_step(
     winner is on an edge, and a part too short to show progress grows to the whole budget. The
     seeds are not those that `solve` derives from the same `seed`.
     """
+    if not (
+        isinstance(problem, Problem) and isinstance(method, Method) and isinstance(budget, Budget)
+    ):
+        raise NestoptError("find_step takes a Problem, the result of get_method, and a Budget.")
+    how = {"backend": backend, "engine": engine}
+    return search_step(problem, method, budget, seed, progress, how)
+
+
+def limited_cost(limit: Cost) -> str:
+    """The count that curves are scored over."""
+    return next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < math.inf)
+
+
+def gaps_to(least: float, objectives: np.ndarray, diverged: np.ndarray) -> np.ndarray:
+    """Gaps (runs, records). A diverged run ends in NaN, which scores as the ceiling."""
+    gaps = np.maximum(objectives - least, FLOOR * max(1.0, abs(least)))
+    gaps[diverged, -1] = np.nan
+    return gaps
+
+
+def gap_scores(result: Result, gaps: np.ndarray, cost: str, end: float) -> np.ndarray:
+    return mean_log(getattr(result.trace, cost), gaps, end)
+
+
+def search_step(
+    problem: Problem,
+    method: Method,
+    budget: Budget,
+    seed: int,
+    progress: Callable[[float], None] | None,
+    how: dict[str, Any],
+    least: float | None = None,
+) -> Pilot:
+    """`find_step`. With `least`, a step is scored by its gaps over the whole budget instead.
+
+    The gaps are then to `least`, or to any lower objective that a candidate reaches.
+    """
     method.require(problem)
     tried: set[float] = set()
+    whole, limit = replace(budget, tolerance=None), budget.limit(problem)
+    records = RECORDS if least is None else WHOLE_CURVE
+    judge = _by_the_end if least is None else partial(_by_gaps, least, limit)
 
     def run(length: Budget, number: int, seeds: int, steps: list[float]) -> list[Result]:
         def report(share: float) -> None:
@@ -64,18 +107,21 @@ def find_step(
         tried.update(steps)
         choices = [{"step": step} for step in steps]
         own = [seed_from("pilot", seed, number, each) for each in range(seeds)]
-        how = {"backend": backend, "engine": engine, "records": RECORDS, "progress": report}
-        return solve_each(problem, method, choices, length, own, **how)
+        return solve_each(
+            problem, method, choices, length, own, records=records, progress=report, **how
+        )
 
-    for length in (_shortened(budget, problem), replace(budget, tolerance=None)):
-        first = _Round(partial(run, length, 0, 1), DECADE).search(_first_rungs(problem, method))
+    for length in (_shortened(budget, problem), whole) if least is None else (whole,):
+        first = _Round(partial(run, length, 0, 1), judge, DECADE).search(
+            _first_rungs(problem, method)
+        )
         if all(_same(score, first.start) for score in first.scores.values()):
             return Pilot(method.step, tuple(sorted(tried)), length)  # the start is stationary
         first.require_bounded()
         found = first
         for number, (spacing, seeds) in enumerate(REFINEMENTS, start=1):
             rungs = [found.winner() + spacing * n for n in range(-2, 3)]
-            found = _Round(partial(run, length, number, seeds), spacing).search(rungs)
+            found = _Round(partial(run, length, number, seeds), judge, spacing).search(rungs)
         # Some methods rise before they fall, and a run that ends sooner favours a useless step.
         if first.gain() > 0 and found.gain() > first.gain() / 2 and not first.barely_started():
             break
@@ -94,7 +140,9 @@ def find_step(
 @dataclass
 class _Round:
     run: Callable[[list[float]], list[Result]]
+    judge: Callable[[list[Result]], tuple[float, list[float]]]  # the start's score, and each one's
     spacing: int
+    results: dict[int, Result] = field(default_factory=dict)
     scores: dict[int, float] = field(default_factory=dict)
     start: float = math.nan
 
@@ -127,10 +175,12 @@ class _Round:
         return self.gain() > LINEAR_GAIN * (self.start - below)
 
     def require_bounded(self) -> None:
-        best = self.winner()
-        top, below = self.scores[best], self.scores.get(best - self.spacing, math.inf)
-        overflowed = self.scores.get(best + self.spacing, math.inf) == math.inf
-        if top < -1e20 * max(1, abs(self.start)) and overflowed and top < 2 * min(below, 0):
+        start, ends = _by_the_end(list(self.results.values()))
+        scores = dict(zip(self.results, ends, strict=True))
+        best = min(scores, key=scores.__getitem__)
+        top, below = scores[best], scores.get(best - self.spacing, math.inf)
+        overflowed = scores.get(best + self.spacing, math.inf) == math.inf
+        if top < -1e20 * max(1, abs(start)) and overflowed and top < 2 * min(below, 0):
             raise NestoptError(
                 "The problem looks unbounded below: the larger the step, the further the "
                 f"objective falls, down to {top:.1e}. Add a constraint or a regulariser."
@@ -145,11 +195,33 @@ class _Round:
         return -int(not _same(self.scores[low], self.start))
 
     def _score(self, rungs: list[int]) -> None:
-        for rung, result in zip(rungs, self.run([_step(rung) for rung in rungs]), strict=True):
-            objective = result.trace.metrics["objective"]
-            self.start = float(objective[0, 0])
-            failed = result.diverged.any()
-            self.scores[rung] = math.inf if failed else float(objective[:, 1:][:, -3:].mean())
+        self.results |= zip(rungs, self.run([_step(rung) for rung in rungs]), strict=True)
+        self.start, scores = self.judge(list(self.results.values()))
+        self.scores = dict(zip(self.results, scores, strict=True))
+
+
+def _by_the_end(results: list[Result]) -> tuple[float, list[float]]:
+    curves = [result.trace.metrics["objective"] for result in results]
+    ends = [
+        math.inf if result.diverged.any() else float(curve[:, 1:][:, -3:].mean())
+        for result, curve in zip(results, curves, strict=True)
+    ]
+    return float(curves[0][0, 0]), ends
+
+
+def _by_gaps(least: float, limit: Cost, results: list[Result]) -> tuple[float, list[float]]:
+    """The typical gap, whose logarithm is the score that `compare` ranks by."""
+    curves, cost = [result.trace.metrics["objective"] for result in results], limited_cost(limit)
+    sound = [c for c, result in zip(curves, results, strict=True) if not result.diverged.any()]
+    least = min(least, curves[0][0, 0], *(curve.min() for curve in sound))
+    gaps = [gaps_to(least, c, result.diverged) for c, result in zip(curves, results, strict=True)]
+    scores = [
+        math.inf
+        if result.diverged.any()
+        else 10 ** float(gap_scores(result, each, cost, getattr(limit, cost)).mean())
+        for result, each in zip(results, gaps, strict=True)
+    ]
+    return float(gaps[0][0, 0]), scores
 
 
 def _same(first: float, second: float) -> bool:

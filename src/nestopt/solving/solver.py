@@ -1,4 +1,4 @@
-"""`solve`: checks the request and picks an engine."""
+"""Runs one method with the step that it has: checks the request and picks an engine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,7 +17,8 @@ from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result
 from nestopt.core.resume import Keeper
 from nestopt.core.sampling import seed_from
-from nestopt.errors import NestoptError, unknown
+from nestopt.core.watch import Watch
+from nestopt.errors import NestoptError, is_number, unknown
 from nestopt.solving.chunks import in_chunks
 from nestopt.solving.engines import array_seconds, engine_for
 
@@ -39,30 +40,21 @@ def solve(
     until: float = 1.0,
     keepers: Callable[[], Keeper] | None = None,
     solves: int = 1,
+    watch: Watch | None = None,
 ) -> Result:
     """Run a method on a problem, several times at once.
 
+    The other arguments are those of `nestopt.solve`.
+
     Args:
-        runs: Independent runs. A run's result does not depend on the others.
-        seed: One number from which each run's seed is derived, or a seed for each run.
-        records: How many evenly spaced records to take, or the shares of the budget to take
-            them at.
-        metrics: x (runs, d) -> named arrays (runs,), `objective` among them. By default,
-            `problem.metrics`.
-        output: `last`, or `random` for the iterate that the papers' theorems are about.
-        backend: `numpy` or `cupy`.
-        engine: `array` runs each step as array operations. `compiled` runs what it can in
-            Numba kernels, with the same result up to rounding. `auto` compiles all but tiny jobs.
-        progress: Called with the share of the work done.
-        pauses: Add records at both ends of a sweep, during which the iterate stands still. A line
-            through the records then shows no progress that was not made.
         until: Stop at this share of the budget, with the schedules of the whole.
         keepers: Gives each chunk of runs a place for its checkpoints.
         solves: How many such solves `auto` may count on, to repay loading an engine.
+        watch: Sees each record, and turns Ctrl-C into a status.
     """
     xp = load_backend(backend)
     method.require(problem)
-    limit, seeds = budget.limit(problem), _seeds(seed, runs)
+    limit, seeds = budget.limit(problem), run_seeds(seed, runs)
     if output not in ("last", "random"):
         raise unknown("output", output, ["last", "random"])
     per_run = _rates_per_run(method, len(seeds))
@@ -71,12 +63,13 @@ def solve(
         drive,
         limit=limit,
         tolerance=budget.tolerance,
-        marks=until * _marks(records),
+        marks=until * record_marks(records),
         metrics=metrics or problem.metrics,
         random_output=output == "random",
         pauses=pauses,
         engine=engine_for(engine, backend, problem, solves * seconds),
         xp=xp,
+        watch=watch,
     )
 
     def report(chunk: np.ndarray, share: float) -> None:
@@ -100,9 +93,11 @@ def solve(
     return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)
 
 
-def _seeds(seed: Any, runs: int) -> list[int]:
+def run_seeds(seed: Any, runs: int) -> list[int]:
     if not isinstance(runs, Integral) or runs < 1:
         raise NestoptError(f"runs is {runs}. Give a whole number, 1 or more.")
+    if not all(map(is_number, np.ravel(np.array(seed, dtype=object)))):
+        raise NestoptError(f"seed is {seed!r}. Give a whole number, or one for each run.")
     if np.ndim(seed) == 0:
         return [seed_from(int(seed), run) for run in range(runs)]
     seeds = [int(each) for each in seed]
@@ -121,8 +116,8 @@ def _rates_per_run(method: Method, runs: int) -> dict[str, Any]:
     return {name: rate for name, rate in rates.items() if rate.ndim}
 
 
-def _marks(records: int | Sequence[float]) -> np.ndarray:
-    shares = np.asarray(records, dtype=float)
+def record_marks(records: int | Sequence[float]) -> np.ndarray:
+    shares = np.asarray(records if np.asarray(records).dtype.kind in "biuf" else 0, dtype=float)
     if shares.ndim == 0 and shares >= 1:
         return np.arange(1, int(shares) + 1) / int(shares)
     if shares.ndim != 1 or not ((shares > 0) & (shares <= 1)).all():

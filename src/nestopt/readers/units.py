@@ -1,0 +1,90 @@
+"""What a table of returns holds: percent, fractions or prices. Objectives are always in percent."""
+
+import numpy as np
+
+from nestopt.errors import NestoptError
+from nestopt.readers.table import Table
+from nestopt.readers.timeline import Timeline
+from nestopt.readers.wording import listed
+
+UNITS = ("percent", "fraction", "price")
+_LEAST_PRICE = 0.9  # riskless rates are steady too, but lower
+_LEAST_PRICE_AMONG_RETURNS = 5
+_LARGEST_FRACTION = 0.08  # for a typical value
+
+
+def price_columns(values: np.ndarray) -> np.ndarray:
+    """The columns that plainly hold levels: they stay positive, and move little from row to row."""
+    moving = np.ptp(values, axis=0) > 0
+    positive = np.flatnonzero((values >= 0).all(axis=0) & moving)
+    if len(values) < 3 or not len(positive):
+        return positive[:0]
+    levels, moves = np.median(values[:, positive], axis=0), np.diff(values[:, positive], axis=0)
+    steady = np.median(np.abs(moves), axis=0) < 0.2 * levels
+    if steady.sum() == moving.sum() and levels.max() > _LEAST_PRICE:
+        return positive
+    # A price wanders, where a steady return only scatters about its mean.
+    wanders = (moves**2).mean(axis=0) < values[:, positive].var(axis=0)
+    return positive[steady & wanders & (levels > _LEAST_PRICE_AMONG_RETURNS)]
+
+
+def look_like_fractions(values: np.ndarray) -> bool:
+    if len(values) < 3 or values.min() < -1 or not values.any():
+        return False
+    return bool(np.median(np.abs(values[values != 0])) < _LARGEST_FRACTION)
+
+
+def doubt(values: np.ndarray, names: list[str], table: Table) -> tuple[str, str] | None:
+    """The unit that the values plainly have, if it is not percent, and the evidence in words."""
+    if table.percent_signs:
+        return None
+    if len(prices := price_columns(values)):
+        found = listed([names[column] for column in prices])
+        return "price", f"These columns look like prices or other levels, not returns: {found}."
+    if look_like_fractions(values):
+        return "fraction", "The values look like fractions (0.01 for 1%), but percent is assumed."
+    return None
+
+
+def percent_of_fractions(values: np.ndarray, table: Table) -> np.ndarray:
+    large = values.min() < -1 and np.median(np.abs(values[values != 0])) > 0.3
+    if table.percent_signs or large or len(price_columns(values)):
+        raise NestoptError(
+            f"{table.source} does not hold fractions: its values have percent signs, or are far "
+            "too large. Set data.units=percent or data.units=price."
+        )
+    return 100 * values
+
+
+def from_prices(
+    table: Table, timeline: Timeline, rows: np.ndarray, assets: list[int]
+) -> np.ndarray:
+    """Replace these rows' prices by returns in percent, and give the rows that have one.
+
+    A missing price leaves two returns missing, so that no return spans several periods.
+    """
+    order = np.arange(len(table.numbers))
+    if timeline.dates is not None:
+        order = np.argsort(timeline.dates, kind="stable")
+        if not np.diff(timeline.dates[order]).all() and (np.diff(timeline.dates) < 0).any():
+            raise NestoptError(
+                f"The dates of {table.source} repeat and do not rise. Put the oldest price first."
+            )
+    elif timeline.is_unclear:
+        raise NestoptError(f"Prices must be put in order, but in {table.source} {timeline.doubt}.")
+    else:
+        table.notes.append("With no dates, the first price is taken to be the oldest.")
+    wanted = np.isin(order[1:], rows)
+    before, now = order[:-1][wanted], order[1:][wanted]
+    if not len(now):
+        raise NestoptError(f"{table.source} has one row of prices. A return needs two.")
+    used = np.union1d(before, now)
+    if (bad := np.argwhere(table.numbers[used[:, None], assets] <= 0)).size:
+        place = table.place(used[bad[0, 0]], assets[bad[0, 1]])
+        raise NestoptError(
+            f"{table.source}, {place}: a price must be positive. Empty the cell, choose the "
+            "columns of prices with data.columns=, or correct data.units=."
+        )
+    growth = table.numbers[now[:, None], assets] / table.numbers[before[:, None], assets]
+    table.numbers[now[:, None], assets] = 100 * (growth - 1)
+    return now

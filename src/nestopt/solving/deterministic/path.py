@@ -1,0 +1,81 @@
+"""What the deterministic algorithms share: their counts, their trace and their certificate."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nestopt.core.budget import Cost
+from nestopt.core.problem import Problem
+from nestopt.core.recorder import Metrics, Recorder
+from nestopt.core.result import Result, Status
+from nestopt.core.watch import Watch
+
+TOLERANCE = 1e-7  # of every certificate; the algorithms go on until rounding stops them
+RECORD_GROWTH = 1.05  # so that a long search takes few records
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The algorithm, and how far its answer is from meeting the conditions of a minimum."""
+
+    algorithm: str
+    measure: str
+    residual: float
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Point:
+    x: np.ndarray
+    objective: float
+    certificate: Certificate
+
+
+class Stopped(Exception):
+    """The callback asked for it."""
+
+
+class Path:
+    """Counts the exact gradients, each as one pass, and records the best point so far."""
+
+    def __init__(self, problem: Problem, watch: Watch, metrics: Metrics | None = None) -> None:
+        self.problem, self._watch = problem, watch
+        self.best = problem.first_iterate()
+        self.least = float(problem.objective(self.best))
+        self._recorder = Recorder(metrics or problem.metrics, self.best[None], None)
+        self._recorder.begin()
+        self._steps = self._passes = self._recorded = 0
+        self._began = time.process_time()
+
+    def smooth(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        self._passes += len(x)
+        return self.problem.smooth(x)
+
+    def at(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        """The objective, and the gradient of its smooth part."""
+        value, gradient = self.smooth(x[None])
+        return float(value[0] + self.problem.prox.value(x[None])[0]), gradient[0]
+
+    def visit(self, x: np.ndarray, objective: float) -> None:
+        self._steps += 1
+        if not -np.inf < objective < self.least:
+            return
+        self.best, self.least = x, objective
+        if self._steps >= RECORD_GROWTH * self._recorded:
+            self._record(x)
+            self._watch.show(x[None])
+            if self._watch.ended:
+                raise Stopped
+
+    def result(self, x: np.ndarray, status: Status) -> Result:
+        self._steps = max(self._steps, self._recorded + 1)
+        self._record(x)
+        return replace(self._recorder.result(), status=(status,))
+
+    def _record(self, x: np.ndarray) -> None:
+        samples, now = self._passes * (self.problem.size or 0), time.process_time()
+        spent = Cost(self._steps, samples, 2 * samples)
+        self._recorder.record(x[None], spent, np.zeros(1), now - self._began)
+        self._recorded = self._steps
+        self._began += time.process_time() - now

@@ -1,0 +1,108 @@
+"""Tunes several methods equally on one problem, and ranks them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from traceback import extract_tb
+from typing import Any
+
+import numpy as np
+
+from nestopt.core.method import Method
+from nestopt.core.problem import Problem
+from nestopt.core.result import Result, Status
+from nestopt.errors import NestoptError
+from nestopt.solving.answer import reference_near
+from nestopt.solving.attempt import Attempt, Entrant, Runner
+from nestopt.solving.deterministic.search import can_search, search
+from nestopt.solving.narrowing import narrowed
+from nestopt.solving.pilot import gap_scores, gaps_to, limited_cost
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """One method's runs. `gaps` is (runs, records), and NaN once a run has diverged."""
+
+    label: str
+    name: str
+    method: Method
+    pilot: dict[str, Any] | None
+    result: Result
+    gaps: np.ndarray
+    scores: np.ndarray
+    engine: str
+
+    @property
+    def score(self) -> float:
+        """The mean of log10(gap) over the budget and the runs. Lower is better."""
+        return float(self.scores.mean())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The methods from best to worst, and why each of the `failed` ones could not be ranked.
+
+    Gaps are to `reference`. It is `certified`, or else the least objective that a run reached.
+    """
+
+    ranking: list[Ranked]
+    failed: dict[str, str]
+    reference: float
+    certified: bool
+
+
+def rank(problem: Problem, entrants: Mapping[str, Entrant], runner: Runner) -> Comparison:
+    narrow = narrowed(problem)
+    problem, limit = narrow.problem, runner.budget.limit(problem)
+    known = search(problem) if can_search(problem) else None
+    runner.prepare(problem, list(entrants.values()))
+    attempts: dict[str, Attempt] = {}
+    failed = {}
+    for label, entrant in entrants.items():
+        try:
+            entrant.method.require(problem)
+            least = known.objective if known is not None and known.certified else math.inf
+            attempts[label] = runner.attempt(problem, replace(entrant, name=label), least)
+        except Exception as error:  # a user's method may raise anything
+            failed[label] = _cause(error)
+        if runner.watch.ended:
+            raise KeyboardInterrupt
+    results = [done.result for done in attempts.values() if not done.result.diverged.all()]
+    if not results:
+        causes = [f"{label}: {cause}" for label, cause in failed.items()]
+        causes += ["Every run diverged. Check that the problem is bounded."] * bool(attempts)
+        raise NestoptError(f"No method could be ranked. {' '.join(causes)}")
+
+    leader = min(results, key=lambda result: result.objective[result.best])
+    found = reference_near(problem, leader, known) if known else None
+    least = min(float(np.nanmin(r.trace.metrics["objective"][~r.diverged])) for r in results)
+    reference = least if found is None else min(found.objective, least)
+    certified = found is not None and math.isclose(found.objective, reference, abs_tol=1e-14)
+    cost, ranking = limited_cost(limit), []
+    for label, done in attempts.items():
+        result = replace(done.result, x=narrow.widened(done.result.x))
+        gaps = gaps_to(reference, held(result)["objective"], result.diverged)
+        scores = gap_scores(result, gaps, cost, getattr(limit, cost))
+        name = entrants[label].name
+        ranking.append(
+            Ranked(label, name, done.method, done.pilot, result, gaps, scores, done.engine)
+        )
+    return Comparison(sorted(ranking, key=lambda each: each.score), failed, reference, certified)
+
+
+def held(result: Result) -> dict[str, np.ndarray]:
+    """A result's metrics, in which a run that has stopped without diverging keeps its last."""
+    metrics = {name: values.copy() for name, values in result.trace.metrics.items()}
+    for run, status in enumerate(result.status):
+        if status not in (Status.BUDGET_SPENT, Status.DIVERGED):
+            last = np.flatnonzero(np.isfinite(metrics["objective"][run]))[-1]
+            for values in metrics.values():
+                values[run, last:] = values[run, last]
+    return metrics
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, NestoptError):
+        return str(error)
+    frame = extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__} in {frame.filename}, line {frame.lineno}: {error}."
