@@ -16,29 +16,32 @@ from nestopt.solving import catalog
 
 SIGNATURES = {
     "solve": "problem method budget runs seed records metrics output backend engine progress "
-    "pauses until keepers solves",
+    "pauses start callback certify",
+    "compare": "problem methods budget tune runs seed records backend engine start",
     "over_rows": "matrix link targets",
     "formula": "function floor",
-    "kl_dro": "features labels penalty l1 missing",
+    "kl_dro": "features labels penalty l1 missing intercept",
     "find_step": "problem method budget seed backend engine progress",
     "optimum": "problem tolerance iterations",
     "get_method": "name options",
-    "mean_variance": "returns risk l1 form missing",
-    "mean_deviation": "returns risk missing",
-    "classification": "features labels loss l1 missing",
-    "tilted_erm": "features labels sample_tilt group_tilt sampling missing",
+    "mean_variance": "returns risk l1 form missing units",
+    "mean_deviation": "returns risk missing units",
+    "classification": "features labels loss l1 missing intercept",
+    "tilted_erm": "features labels sample_tilt group_tilt sampling missing intercept",
     "policy_evaluation": "transitions rewards features discount l1 residual",
-    "read_returns": "path missing block sheet encoding decimal first last date_order",
-    "read_labelled": "path features label missing block sheet encoding decimal zero_based",
-    "returns_from": "array_or_frame missing",
-    "labelled_from": "features labels missing",
+    "read_returns": "path missing block sheet encoding decimal first last date_order "
+    "units columns header asset value",
+    "read_labelled": "path features label missing block sheet encoding decimal zero_based "
+    "columns header categories intercept like",
+    "returns_from": "array_or_frame missing units columns asset value",
+    "labelled_from": "features labels missing columns categories intercept like",
     "Budget": "passes samples calls steps tolerance",
     "Problem": "levels prox start exact oracle",
     "Result": "x objective status steps samples calls floored solver_seconds trace",
 }
 OTHERS = """NestoptError Status Level Deterministic FiniteSum Stream Prox NoProx L1 L1Ball Box
 Simplex Method Needs Oracle State Steps rate FOREVER EVERYTHING MiniBatch Spider Storm Proximal
-Normalised"""
+Normalised Solution Comparison"""
 RETURNS = np.random.default_rng(0).normal(0.2, 1, (100, 3))
 
 

@@ -14,6 +14,7 @@ FILES = {
     "one.txt": "1 1:2\n1 2:3\n",
     "riskless.csv": "a,b\n1.5,2\n1.5,-1\n1.5,0\n",
     "huge.csv": "a,b\n1e200,2\n-1e200,-1\n3e200,0\n",
+    "start.csv": "name,weight\nGolt,1\n",
     "broken.py": "def f(:\n",
     "own.py": "def fails(returns):\n    return 1 / 0\ndef odd():\n    return 3\nclass Plain: ...\n",
 }
@@ -52,6 +53,10 @@ FILES = {
         (f"{SOLVE} method=broken.py:f", "broken.py, line 1", "Correct the file"),
         (f"{SOLVE} problem=own.py:fails", "line 2: ZeroDivisionError", "--traceback"),
         (f"{SOLVE} method=own.py:Plain", "not a method", "nestopt.Method"),
+        (f"{SOLVE} start=one.txt", "holds no weights", "result.json"),
+        (f"{SOLVE} start=start.csv", "Unknown column in start.csv", "mean 'Gold'"),
+        (f"{SOLVE} data.test=returns.csv", "does not apply", "Leave it out"),
+        (f"{COMPARE} methods=prox_saga", "prox_saga: ProxSaga needs", "nestopt list"),
         ("solve problem=own.py:odd", "returned int", "nestopt.Problem"),
         ("solve problem=mean_variance", "table of returns", "data.path="),
         ("solve", "No problem", "problem="),

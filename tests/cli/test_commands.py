@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[2]
 def test_help_names_every_key_and_choice(nestopt, command):
     words = nestopt(f"{command} --help").out.replace(",", " ").split()
     readers = (inspect.signature(reader).parameters for reader in (read_returns, read_labelled))
-    keys = [f"data.{option}" for options in readers for option in options]
+    keys = [f"data.{option}" for options in readers for option in options if option != "like"]
     keys += [f"budget.{limit.name}" for limit in fields(Budget)]
     assert not {*keys, *catalog.METHODS, *catalog.PROBLEMS} - set(words)
 

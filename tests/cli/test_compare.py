@@ -1,6 +1,10 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from nestopt.cli.plot import _AnyMethods
+from nestopt.solving import catalog
 
 COMPARE = "compare problem=mean_variance problem.l1=0 data.path=returns.csv out=race runs=2"
 
@@ -19,9 +23,31 @@ def test_methods_are_ranked_by_their_gap_to_the_optimum(nestopt, least, read):
     assert float(plotted[0]["mean"]) == pytest.approx(-least[1])
     assert Path("race/convergence.png").read_bytes().startswith(b"\x89PNG")
 
-    solve = "solve problem=mean_variance problem.l1=0 data.path=returns.csv runs=2"
-    nestopt(f"{solve} budget.passes=30 method.batch=10")
-    assert read("nestopt-solve/result.json")["step"] == first["step"]
+
+@pytest.mark.parametrize(("budget", "end"), [("steps=60", 60), ("calls=3000", 3000)])
+def test_the_score_is_the_mean_height_of_the_plotted_curve(nestopt, returns, read, budget, end):
+    nestopt(f"{COMPARE} methods=civr@a,civr@b a.batch=2 b.step=0.01 budget.{budget}")
+    plotted = [row for row in read("race/convergence.csv") if row["panel"].endswith("gap")]
+    entries = {entry["label"]: entry for entry in read("race/ranking.json")["ranking"]}
+    assert entries["a"]["method"]["options"]["batch"] == 2 and entries["b"]["step"] == 0.01
+    for label, entry in entries.items():
+        x, gap = np.array([(r["x"], r["mean"]) for r in plotted if r["method"] == label], float).T
+        heights = np.interp(np.linspace(0, end, 2000), x, np.log10(gap))
+        assert entry["score"] == pytest.approx(heights.mean(), abs=0.01)
+
+
+def test_a_failing_method_is_named_and_the_rest_are_ranked(nestopt, returns, read):
+    outcome = nestopt(f"{COMPARE} methods=prox_saga,civr budget.passes=5")
+    content = read("race/ranking.json")
+    assert outcome.status == 0 and "prox_saga failed" in outcome.err and "prox_saga" in outcome.out
+    assert [e["name"] for e in content["ranking"]] == ["civr"]
+    assert list(content["failed"]) == ["prox_saga"]
+
+
+def test_no_two_curves_share_a_colour():
+    names = {name: name for name in catalog.METHODS}
+    results = _AnyMethods(labels=names, names=names)
+    assert len({results.style(name).colour for name in names}) == len(names)
 
 
 def test_options_go_to_the_methods_that_have_them(nestopt, returns, read):

@@ -7,14 +7,33 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from nestopt import find_step, get_method, mean_variance
+from nestopt import Budget, get_method, mean_variance
 from nestopt.cli import engine
-from nestopt.cli.request import parse
 from nestopt.native import jit
 from nestopt.replication.data.synthetic import random_mdp
+from nestopt.solving.attempt import Entrant, Runner
+from nestopt.solving.pilot import search_step
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
 QUICK = f"{SOLVE} method.step=0.1 budget.passes=5"
+OWN_METHOD = """
+import nestopt
+class Impatient(nestopt.Method):
+    def plan(self, oracle, state):
+        yield nestopt.Steps.repeat(7, nestopt.MiniBatch(5), nestopt.Proximal(self.step))
+        raise KeyboardInterrupt
+"""
+OWN_LEVEL = """
+import nestopt
+class Square(nestopt.Deterministic):
+    inputs = outputs = 1
+    def value(self, y, batch):
+        return y * y
+    def jacobian(self, y, batch):
+        return 2 * y
+def plain(returns):
+    return nestopt.Problem([nestopt.over_rows(returns, lambda s, t: (s - 1, 1.0)), Square()])
+"""
 
 
 def snapshot(folder):
@@ -22,9 +41,10 @@ def snapshot(folder):
 
 
 def test_with_no_step_it_finds_one_and_reaches_the_optimum(nestopt, least, read):
-    outcome = nestopt(f"{SOLVE} problem.l1=0")
+    outcome = nestopt(f"{SOLVE} problem.l1=0 method=civr")
     result = read("fit/result.json")
     assert outcome.status == 0 and result["version"] == 1 and result["status"] == "budget_spent"
+    assert result["solved"] and outcome.out.startswith("Solved: civr ended within")
     assert f"method.step={result['step']:g}" in outcome.err and "Bonds" in outcome.out
     assert result["objective"] == pytest.approx(least[1], abs=1e-12)
     assert result["samples"] >= 100 * 100 and result["steps"] > 0 and result["solver_seconds"] > 0
@@ -63,16 +83,22 @@ def test_each_run_stops_at_the_tolerance(nestopt, returns, read):
         ("mean_deviation", "returns.csv", ["Bonds", "Gold", "Oil"]),
         ("classification problem.loss=logistic_difference data.features=3", "mail.txt", "123"),
         ("tilted_erm data.label=Sick", "people.csv", ["Age", "Dose"]),
+        ("kl_dro data.intercept=true", "mail.txt", ["1", "2", "intercept"]),
         ("policy_evaluation", "chain.npz", ["x1", "x2"]),
     ],
 )
-def test_every_problem_reads_its_file(nestopt, returns, read, problem, file, names):
+@pytest.mark.parametrize("certify", ["true", "false"])
+def test_every_problem_reads_its_file(nestopt, returns, read, problem, file, names, certify):
     examples = [(2 if a + b > 0 else 4, a, b) for a, b, _ in returns]
     Path("mail.txt").write_text("".join("{} 1:{} 2:{}\n".format(*row) for row in examples))
     rows = ("{},{},{}\n".format(*row) for row in examples)
     Path("people.csv").write_text("Sick,Age,Dose\n" + "".join(rows))
     np.savez("chain.npz", **random_mdp(20, 2, 2, 0)._asdict())
-    outcome = nestopt(f"solve problem={problem} data.path={file} budget.samples=500 out=fit")
+    outcome = nestopt(
+        f"solve problem={problem} data.path={file} budget.samples=500 out=fit",
+        [f"certify={certify}"],
+    )
+    assert read("fit/result.json")["solved"] == (certify == "true")
     assert outcome.status == 0, outcome.err
     assert [row["name"] for row in read("fit/weights.csv")] == list(names)
     assert read("fit/result.json")["objective"] < float(read("fit/trace.csv")[0]["objective"])
@@ -125,6 +151,47 @@ def test_a_failure_while_writing_keeps_the_result(nestopt, returns, monkeypatch,
     assert snapshot("fit") == before and len(list(Path("fit").iterdir())) == len(before)
 
 
+@pytest.mark.parametrize("file", ["weights.csv", "result.json"])
+def test_a_run_goes_on_from_given_weights(nestopt, returns, read, file):
+    nestopt(QUICK)
+    reached = read("fit/result.json")["objective"]
+    assert nestopt(f"{QUICK} start=fit/{file} data.columns=Oil,Gold,Bonds").status == 0
+    assert float(read("fit/trace.csv")[0]["objective"]) == pytest.approx(reached, abs=1e-14)
+
+
+def test_ctrl_c_keeps_the_result_so_far_and_any_earlier_one(nestopt, returns, read):
+    Path("own.py").write_text(OWN_METHOD)
+    line = f"{SOLVE} method=own.py:Impatient method.step=0.1"
+    outcome, result = nestopt(line), read("fit/result.json")
+    assert outcome.status == 130 and "start=fit/weights.csv" in outcome.err
+    assert (result["status"], result["steps"], result["solved"]) == ("interrupted", 7, False)
+    nestopt(QUICK)
+    before = snapshot("fit")
+    assert nestopt(line).status == 130 and snapshot("fit") == before
+    assert read("fit/interrupted/result.json")["x"] == result["x"]
+
+
+def test_a_classifier_is_scored_on_a_second_file(nestopt, returns, read):
+    labels = returns[:, 0] + 0.3 * returns[:, 2] > 1
+    table = np.column_stack([returns[:, :2], labels])
+    for name, part in (("a.csv", table[:60]), ("b.csv", table[60:])):
+        np.savetxt(name, part, delimiter=",", header="u,v,label", comments="")
+    keys = "data.path=a.csv data.test=b.csv data.intercept=true problem.loss=logistic out=fit"
+    outcome, result = nestopt(f"solve problem=classification {keys}"), read("fit/result.json")
+    right = (returns[:, :2] @ result["x"][:2] + result["x"][2] > 0) == labels
+    assert (result["accuracy"], result["test_accuracy"]) == (right[:60].mean(), right[60:].mean())
+    assert result["x"][2] < 0 and f"{result['test_accuracy']:.4f}" in outcome.out
+
+
+@pytest.mark.parametrize("asked", ["compiled", "auto"])
+def test_the_engine_that_ran_is_reported(nestopt, returns, read, monkeypatch, recwarn, asked):
+    Path("own.py").write_text(OWN_LEVEL)
+    monkeypatch.setattr("nestopt.cli.runner.choose_engine", lambda *arguments: "compiled")
+    outcome = nestopt(f"{QUICK} problem=own.py:plain engine={asked}")
+    assert outcome.status == 0 and read("fit/result.json")["engine"] == "array"
+    assert outcome.err.count("falls back to array") == (asked == "compiled") and not recwarn.list
+
+
 def test_a_run_that_makes_no_progress_is_flagged(nestopt, returns):
     outcome = nestopt(f"{SOLVE} method=smvr_np method.step=100 budget.steps=50")
     assert outcome.status == 0 and "objective did not fall" in outcome.err
@@ -132,10 +199,10 @@ def test_a_run_that_makes_no_progress_is_flagged(nestopt, returns):
 
 def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatch):
     def too_bold(*arguments, **how):
-        return replace(find_step(*arguments, **how), step=3.2)
+        return replace(search_step(*arguments, **how), step=3.2)
 
-    monkeypatch.setattr("nestopt.cli.attempt.find_step", too_bold)
-    outcome, result = nestopt(f"{SOLVE} budget.passes=30"), read("fit/result.json")
+    monkeypatch.setattr("nestopt.solving.attempt.search_step", too_bold)
+    outcome, result = nestopt(f"{SOLVE} method=civr budget.passes=30"), read("fit/result.json")
     assert outcome.status == 0 and "start again" in outcome.err
     assert result["step"] == 3.2 / 2 ** result["pilot"]["halvings"] < 3.2
 
@@ -146,10 +213,8 @@ def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatc
 )
 def test_the_kernels_are_used_where_they_pay(nestopt, returns, monkeypatch, passes, cached, chosen):
     monkeypatch.setattr(jit, "is_cached", lambda: cached)
-    request = parse("solve", ["problem=mean_variance", f"budget.passes={passes}"])
-    assert (
-        engine.choose_engine(request, mean_variance(returns), [get_method("smvr")], False) == chosen
-    )
+    runner, entrant = Runner(Budget(passes=passes)), Entrant("smvr", get_method("smvr"), False)
+    assert engine.choose_engine(runner, mean_variance(returns), [entrant]) == chosen
 
 
 def test_the_cache_is_seen_once_the_kernels_are_loaded():

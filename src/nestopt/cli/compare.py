@@ -11,7 +11,7 @@ from nestopt.cli.folder import staged
 from nestopt.cli.plot import MAPPING, Curve, draw
 from nestopt.cli.request import Request, entrant, labelled_names, parse
 from nestopt.cli.runner import CommandRunner, method_fields
-from nestopt.cli.terminal import aligned, say, show
+from nestopt.cli.terminal import INTERRUPTED, aligned, say, show
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.analysis.convergence import GAP
 from nestopt.replication.analysis.tables import Table
@@ -60,7 +60,10 @@ def run(arguments: Namespace) -> int:
         )
         for each in found.ranking
     }
-    with staged(request.out, last="ranking.json") as stage:
+    folder = request.out
+    if runner.watch.ended and (folder / "ranking.json").exists():
+        folder /= runner.watch.ended
+    with staged(folder, last="ranking.json") as stage:
         write_json(stage / "ranking.json", content)
         texts = {"csv": table.csv(), "md": table.markdown(), "tex": table.latex()}
         for suffix, text in texts.items():
@@ -77,8 +80,8 @@ def run(arguments: Namespace) -> int:
     show(f"\nThe score is the mean of log10(gap) over the budget's {cost}; lower is better.")
     show("It is the mean height of the plotted curve, and what each step was tuned for.")
     show(f"Gaps are to {found.reference:.12g}, {origin}. Only the steps were tuned.")
-    show(f"Wrote ranking.{{json,csv,md,tex}} and convergence.{{png,csv}} to {request.out}")
-    return 0
+    show(f"Wrote ranking.{{json,csv,md,tex}} and convergence.{{png,csv}} to {folder}")
+    return INTERRUPTED if runner.watch.ended else 0
 
 
 def _entrants(request: Request, names: dict[str, str]) -> dict[str, Entrant]:

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
+from matplotlib.ticker import LogFormatter, ScalarFormatter
 
 from nestopt.core.result import Result
 from nestopt.replication.analysis.convergence import COSTS, Metric, convergence
@@ -67,9 +69,20 @@ def draw(
         sheet = convergence(results, metrics, "samples", len(metrics))
         for axes in sheet.axes.flat:
             axes.set(title="", xlabel=COSTS.get(cost, cost.capitalize()), xlim=(0, end))
+            _plain_ticks(axes)
         sheet.figure.suptitle(literal(title))
         sheet.finish().savefig(path)
     return sheet
+
+
+def _plain_ticks(axes: Axes) -> None:
+    """Typesetting the ticks as mathematics would take longer than solving most problems."""
+    axes.xaxis.set_major_formatter(ScalarFormatter(useMathText=False))
+    if axes.get_yscale() == "log":
+        axes.yaxis.set_major_formatter(LogFormatter())
+        axes.yaxis.set_minor_formatter(LogFormatter())
+    else:
+        axes.yaxis.set_major_formatter(ScalarFormatter(useMathText=False))
 
 
 def _runs(curve: Curve, cost: str) -> Runs:

@@ -104,7 +104,11 @@ class Layout:
         gaps = [n for n in range(2, len(rows)) if rows[n] - 1 > rows[n - 1] == rows[n - 2] + 1]
         if not gaps or self.usual.words or not all(is_date(self.cells(rows[n])[0]) for n in gaps):
             return [block]
-        found = from_text([self.cells(at)[0] for at in rows], None)[0]
+        cells = [self.cells(at)[0] for at in rows]
+        found, doubt = from_text(cells, None)
+        if doubt:  # Then only a date that comes again shows a new start.
+            _, first_rows, which = np.unique(cells, return_index=True, return_inverse=True)
+            found = first_rows[which]
         edges = [0]
         for gap in gaps:
             *steps, last = np.sign(np.diff(found[edges[-1] : gap + 1]))

@@ -81,7 +81,7 @@ def _pivoted(table: Table, dated: list[int], key: int, measure: int) -> Table:
         f"{counted(len(first_names), 'asset')} named in {quoted(table.name(key))}."
     )
     return Table(
-        table.source,
+        f"{table.source} (pivoted to {counted(len(first_names), 'asset')})",
         [*(table.header[n] for n in dated), *(names[row] for row in first_names)],
         np.column_stack([table.numbers[first_rows][:, dated], values]),
         {

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from nestopt.core import optimum as plain
 from nestopt.core.budget import Budget
@@ -18,6 +18,8 @@ from nestopt.solving.attempt import Runner, default_budget, entrant_from, usual_
 from nestopt.solving.deterministic.search import search
 from nestopt.solving.narrowing import narrowed
 from nestopt.solving.ranking import Comparison, rank
+
+Outcome = TypeVar("Outcome", Solution, Comparison)
 
 HEAD_START = 5000  # iterations, within which a well-scaled smooth problem is solved
 
@@ -75,12 +77,7 @@ def solve(
     runner = replace(runner, output=output, pauses=pauses, progress=progress, watch=Watch(callback))
     runner.metrics = metrics and _checked(metrics, runner.budget)
     certify = not isinstance(method, Method) if certify is None else certify
-    solution = answer(problem, entrant, runner, certify)
-    if runner.watch.ended is Status.INTERRUPTED:
-        interrupt = KeyboardInterrupt()
-        interrupt.result = solution  # type: ignore[attr-defined]
-        raise interrupt
-    return solution
+    return _unless_interrupted(answer(problem, entrant, runner, certify), runner)
 
 
 def compare(
@@ -116,7 +113,8 @@ def compare(
         entrants = {}
     if not entrants:
         raise NestoptError(f"methods is {methods!r}. Give a list, such as ['civr', 'smvr'].")
-    return rank(problem, entrants, _runner(problem, budget, runs, seed, records, backend, engine))
+    runner = _runner(problem, budget, runs, seed, records, backend, engine)
+    return _unless_interrupted(rank(problem, entrants, runner), runner)
 
 
 def optimum(problem: Problem, tolerance: float = 1e-10, iterations: int = 200_000) -> plain.Optimum:
@@ -146,6 +144,15 @@ def _runner(problem: Problem, budget: Budget | None, *settings: Any) -> Runner:
     runner = Runner(default_budget(problem, budget), *settings)
     runner.check(problem)
     return runner
+
+
+def _unless_interrupted(outcome: Outcome, runner: Runner) -> Outcome:
+    """Ctrl-C must still end a user's loop of many solves, so it is raised again."""
+    if runner.watch.ended is Status.INTERRUPTED:
+        interrupt = KeyboardInterrupt()
+        interrupt.result = outcome  # type: ignore[attr-defined]
+        raise interrupt
+    return outcome
 
 
 def _checked(metrics: Metrics, budget: Budget) -> Metrics:

@@ -52,22 +52,30 @@ class Comparison:
 
 
 def rank(problem: Problem, entrants: Mapping[str, Entrant], runner: Runner) -> Comparison:
+    """After Ctrl-C, which the runner's watch then shows, the finished methods are ranked."""
     narrow = narrowed(problem)
     problem, limit = narrow.problem, runner.budget.limit(problem)
     known = search(problem) if can_search(problem) else None
     runner.prepare(problem, list(entrants.values()))
     attempts: dict[str, Attempt] = {}
     failed = {}
+    least = known.objective if known is not None and known.certified else math.inf
     for label, entrant in entrants.items():
+        if runner.watch.ended:
+            break
         try:
             entrant.method.require(problem)
-            least = known.objective if known is not None and known.certified else math.inf
-            attempts[label] = runner.attempt(problem, replace(entrant, name=label), least)
+            done = runner.attempt(problem, replace(entrant, name=label), least)
+            attempts |= {} if runner.watch.ended else {label: done}
+        except KeyboardInterrupt:
+            runner.watch.ended = Status.INTERRUPTED
         except Exception as error:  # a user's method may raise anything
             failed[label] = _cause(error)
-        if runner.watch.ended:
-            raise KeyboardInterrupt
     results = [done.result for done in attempts.values() if not done.result.diverged.all()]
+    if runner.watch.ended:
+        if not results:
+            raise KeyboardInterrupt
+        failed = {n: failed.get(n, "It was interrupted.") for n in entrants if n not in attempts}
     if not results:
         causes = [f"{label}: {cause}" for label, cause in failed.items()]
         causes += ["Every run diverged. Check that the problem is bounded."] * bool(attempts)
