@@ -56,6 +56,7 @@ dependencies:
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - grimp==3.21
       - h11==0.16.0 ; sys_platform != 'emscripten'
       - hatchling==1.33.0
       - highspy==1.16.1
@@ -67,6 +68,7 @@ dependencies:
       - hypothesis==6.177.0
       - idna==3.22
       - immutables==0.21
+      - import-linter==2.18
       - iniconfig==2.3.1
       - ipykernel==7.4.0
       - ipython==9.19.1
@@ -99,9 +101,11 @@ dependencies:
       - lark==1.3.1
       - librt==0.17.0 ; platform_python_implementation != 'PyPy'
       - llvmlite==0.50.0
+      - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - matplotlib-inline==0.2.2
+      - mdurl==0.1.2
       - mistune==3.4.0
       - ml-dtypes==0.7.0
       - multidict==7.2.1 ; python_full_version == '3.12.*'
@@ -131,6 +135,8 @@ dependencies:
       - pillow==13.0.0
       - platformdirs==4.15.1
       - pluggy==1.7.0
+      - polars==2.2.0
+      - polars-runtime-32==2.2.0
       - prometheus-client==0.27.0
       - prompt-toolkit==3.0.53
       - propcache==0.5.4 ; python_full_version == '3.12.*'
@@ -138,6 +144,7 @@ dependencies:
       - ptyprocess==0.7.0 ; os_name != 'nt' or (sys_platform != 'emscripten' and sys_platform != 'win32')
       - pulp==3.3.2
       - pure-eval==0.2.4
+      - pyarrow==26.0.1
       - pycparser==3.12 ; implementation_name != 'PyPy'
       - pydantic==2.14.4
       - pydantic-core==2.50.5
@@ -158,6 +165,7 @@ dependencies:
       - rfc3339-validator==0.1.4
       - rfc3986-validator==0.1.1
       - rfc3987-syntax==1.1.0
+      - rich==15.0.0
       - rocrate==0.16.0
       - rpds-py==2026.9.1
       - ruff==0.17.7

@@ -65,6 +65,17 @@ def test_failed_swap_puts_the_old_reference_back(project, monkeypatch):
     assert content(project.reference) == before
 
 
+def test_older_code_is_published_only_on_request_and_a_changed_result_never(project):
+    project.flip("src/nestopt/core.py")
+    with pytest.raises(NestoptError, match="source changed"):
+        publish(project.figures, project.reference)
+    publish(project.figures, project.reference, older_code=True)
+    assert "src/nestopt/core.py" in audit(project.reference / "civr/fig1.png").render()
+    project.flip("figures/civr/fig1.csv")
+    with pytest.raises(NestoptError, match="changed"):
+        publish(project.figures, project.reference, older_code=True)
+
+
 def test_other_folders_are_never_replaced(project):
     with pytest.raises(NestoptError, match="another folder"):
         publish(project.figures, project.root / "results")

@@ -55,9 +55,11 @@ def octamers(raw: Raw, rows: int) -> Parsed:
 
 def scaled(raw: Raw, rows: int, features: int) -> Parsed:
     """A small LIBSVM file with each feature scaled to [-1, 1], and a last column of ones."""
+    from scipy.sparse import csr_matrix
+
     if raw.paths:
         table = read_labelled(raw.paths[0], features=features)
-        values, labels = table.features.toarray(), table.labels
+        values, labels = csr_matrix(table.features).toarray(), table.labels
     else:
         values, labels = stand_ins.two_clouds(rows, features, **raw.stand_in)
     low, span = values.min(axis=0), np.ptp(values, axis=0)

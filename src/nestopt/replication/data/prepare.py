@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nestopt.errors import NestoptError, unknown
-from nestopt.replication.data import examples, generated, glyphs, industries
+from nestopt.replication.data import examples, generated, glyphs, industries, own
 from nestopt.replication.data.prepared import CSR_PARTS, Prepared
 from nestopt.replication.data.raw import Parsed, Raw
 from nestopt.replication.data.source import RECEIPT_VERSION, Config, check_keys, refusal
@@ -23,6 +23,8 @@ RECIPES: dict[str, Callable[..., Parsed]] = {
     "octamers": examples.octamers,
     "scaled": examples.scaled,
     "omniglot": glyphs.omniglot,
+    "returns": own.returns,
+    "labelled": own.labelled,
 }
 
 
@@ -112,4 +114,5 @@ def _compared_with_pin(parsed: Parsed, dataset: Config, receipt: Config) -> tupl
         )
     vintage = parsed.vintage or f"sha256 {receipt['files'][0]['sha256'][:12]}"
     relation = "differs from the pinned one" if pin else "is not pinned"
-    return "revised", [f"The publisher's file ({vintage}); its content {relation}."]
+    whose = "The publisher's file" if pin or parsed.vintage else "The file as it was found"
+    return "revised", [f"{whose} ({vintage}); its content {relation}."]

@@ -49,14 +49,15 @@ def audit_jobs(run: Run, names: Iterable[str], file: str | None = None) -> Audit
     return Audit(targets, jobs, run.published, run)
 
 
-def require_sound(run: Run, names: Iterable[str]) -> None:
+def require_sound(run: Run, names: Iterable[str], older_code: bool = False) -> None:
     """Refuse an unfinished run, or one in which these jobs fail their audit."""
     if not run.locate(f"{run.figures}/verdicts.json").is_file():
         raise NestoptError(
             f"The run in {run.figures} is unfinished: it has no verdicts.json. "
             "Run `snakemake --cores all` first."
         )
-    if faults := audit_jobs(run, names).faults:
+    excused = [Status.SOURCE_CHANGED] * older_code
+    if faults := [link for link in audit_jobs(run, names).faults if link.status not in excused]:
         listed = ", ".join(f"{link.path} ({link.status})" for link in faults[:3])
         more = f" and {len(faults) - 3} more" if len(faults) > 3 else ""
         raise NestoptError(f"The run fails its audit: {listed}{more}. Rerun the workflow.")

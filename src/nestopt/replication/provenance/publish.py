@@ -15,17 +15,18 @@ MAX_TOTAL_BYTES = 10_000_000
 _PUBLISHED = (".png", ".csv", ".md", ".tex", ".caption.json", "/verdicts.json")
 
 
-def publish(figures: Path, destination: Path) -> None:
+def publish(figures: Path, destination: Path, *, older_code: bool = False) -> None:
     """Replace `destination` with the run in `figures`: its results, and all records behind them.
 
     The run must be finished, at the default scale, on real data, and pass its audit. A reference
-    within `destination`, as the study's is, stays.
+    within `destination`, as the study's is, stays. With `older_code`, a job's source may have been
+    edited since it ran. Its record still names the code that made it.
     """
     run = open_run(figures)
     made = {job: _published_outputs(run, job) for job in run.figure_jobs()}
     jobs = [job for job, outputs in made.items() if outputs]
     names = sorted(name for outputs in made.values() for name in outputs)
-    require_sound(run, jobs)
+    require_sound(run, jobs, older_code)
     records = run.upstream(jobs)
     _require_default_scale({job: records[job] for job in jobs})
     _require_real_data(records)

@@ -12,10 +12,10 @@ from nestopt.replication.provenance.publish import publish
 REFERENCE = Path("figures/reference")
 
 
-def main(figures: str) -> None:
+def main(figures: str, *flags: str) -> None:
     destination = REFERENCE / STUDY if Path(figures).name == STUDY else REFERENCE
     try:
-        publish(Path(figures), destination)
+        publish(Path(figures), destination, older_code="--older-code" in flags)
     except (NestoptError, OSError) as error:
         sys.exit(f"nestopt: {error}")
     for page in [*Path().glob("README.md"), *Path("docs").glob("*.md")]:

@@ -1,0 +1,28 @@
+"""Recipes for a user's own file. Their options are those of the readers."""
+
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from nestopt.errors import NestoptError
+from nestopt.readers.labelled import read_labelled
+from nestopt.readers.returns import read_returns
+from nestopt.replication.data.raw import Parsed, Raw
+
+
+@wraps(read_returns)
+def returns(raw: Raw, **options: Any) -> Parsed:
+    table = read_returns(_file(raw), **options)
+    return Parsed({"returns": table.values}, table.notes)
+
+
+@wraps(read_labelled)
+def labelled(raw: Raw, **options: Any) -> Parsed:
+    table = read_labelled(_file(raw), **options)
+    return Parsed({"features": table.features, "labels": table.labels}, table.notes)
+
+
+def _file(raw: Raw) -> Path:
+    if not raw.paths:
+        raise NestoptError("Its file was not found. Put it in the mirror, or give its address.")
+    return raw.paths[0]
