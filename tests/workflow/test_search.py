@@ -89,3 +89,6 @@ def test_halving_tries_only_the_leaders_again_and_can_change_the_winner():
     assert short.winner(grid, ["step"]) == ({"step": 16}, [])
     assert long.winner(grid, ["step"], [short]) == ({"step": 8}, [])
     assert sorted(each.options["step"] for each in long.tried) == [8, 16, 32]
+    again = rounds(2)
+    assert again.winner(grid, ["step"], [short], rematch=True) == ({"step": 8}, [])
+    assert [each.options["step"] for each in again.tried] == [16, 8]

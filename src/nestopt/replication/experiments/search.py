@@ -57,14 +57,22 @@ class Search:
     tried: list[Candidate] = field(default_factory=list)
 
     def winner(
-        self, grid: Grid, grow: Collection[str], earlier: Sequence["Search"] = ()
+        self,
+        grid: Grid,
+        grow: Collection[str],
+        earlier: Sequence["Search"] = (),
+        rematch: bool = False,
     ) -> tuple[Options, list[str]]:
         """The best options, and those of them that still lie on an edge.
 
         The options in `grow` may leave the grid, until the winner has a neighbour on both sides.
-        After `earlier` rounds of successive halving, only the last one's leaders are tried.
+        After `earlier` rounds of successive halving, only the last one's leaders are tried. In a
+        `rematch`, its winner meets the next smaller step, since short runs favour long steps.
         """
-        pool = self._entered(earlier[-1]._leaders() if earlier else candidates(grid))
+        entrants = earlier[-1]._leaders() if earlier else candidates(grid)
+        if rematch:
+            entrants = entrants[:1] + _neighbours(grid, entrants[0], "step")[:1]
+        pool = self._entered(entrants)
         dropped = [each.options for search in earlier for each in search.tried]
         most = len(pool) + MOST_GROWN
         while True:

@@ -78,6 +78,7 @@ class Experiment:
     budget: Budget = field(default_factory=Budget)
     tuning_budget: Budget | None = None
     halving: list[float] = field(default_factory=list)  # shares of it, for rounds of tuning
+    rematch: bool = False  # then the winner meets the next smaller step, on the whole budget
     runs: int = II("scale.runs")
     tuning_runs: int = II("scale.tuning_runs")
     final_runs: int = II("scale.final_runs")

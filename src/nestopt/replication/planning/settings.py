@@ -13,7 +13,16 @@ from nestopt.solving import catalog
 Config = dict[str, Any]
 
 PROTOCOLS = "nestopt.replication.experiments.protocols"
-_FOR_TUNING = ("grid", "retune", "grow", "tuning_budget", "score", "final_runs", "halving")
+_FOR_TUNING = (
+    "grid",
+    "retune",
+    "grow",
+    "tuning_budget",
+    "score",
+    "final_runs",
+    "halving",
+    "rematch",
+)
 _FOR_RUNS = ("chosen", "budget", "run_winner", "seed")
 
 
@@ -78,6 +87,7 @@ def curve_setting(experiment: Config, panel: str, key: str, scale: Config) -> Co
         "run_winner": experiment["retune"] and bool(chosen or grids["retune"]),
         "seed": experiment["seed"],
         **({"halving": halving} if halving else {}),
+        **({"rematch": True} if experiment["rematch"] and halving and halving[-1] < 1 else {}),
     }
 
 

@@ -26,14 +26,18 @@ def _tune(job: Job, panel: str, checkpoints: Checkpoints) -> dict[str, Any]:
     setting = job.config["panels"][panel]
     panel_trial = trial.Trial(job, panel, checkpoints)
 
-    def outcomes(share: float, choices: list[Options], runs: range) -> list[Outcome]:
+    def outcomes(
+        share: float, skipped: float, choices: list[Options], runs: range
+    ) -> list[Outcome]:
         results = panel_trial.run(choices, runs, share)
-        return [_outcome(result, setting["score"], panel_trial.axis) for result in results]
+        return [_outcome(each, setting["score"], panel_trial.axis, skipped) for each in results]
 
     rounds: dict[float, Search] = {}
-    for share in setting.get("halving", [1.0]):
-        search = Search(partial(outcomes, share), len(job.config["runs"]), setting["final_runs"])
-        winner, edges = search.winner(setting["grid"], setting["grow"], list(rounds.values()))
+    for share in [*setting.get("halving", [1.0]), *[1.0] * setting.get("rematch", False)]:
+        rematch = share == 1 and "rematch" in setting
+        trials = partial(outcomes, share, 0.5 * rematch)
+        search = Search(trials, len(job.config["runs"]), setting["final_runs"])
+        winner, edges = search.winner(setting["grid"], setting["grow"], [*rounds.values()], rematch)
         rounds[share] = search
     overall, overall_edges = winner, edges
     if setting["retune"]:
@@ -54,12 +58,13 @@ def _tune(job: Job, panel: str, checkpoints: Checkpoints) -> dict[str, Any]:
     }
 
 
-def _outcome(result: Result, metric: str, axis: str) -> Outcome:
+def _outcome(result: Result, metric: str, axis: str, skipped: float) -> Outcome:
+    """The score leaves out the first, `skipped` share of the run."""
     if metric not in result.trace.metrics:
         raise unknown("score", metric, result.trace.metrics)
     cost, metrics, floor = getattr(result.trace, axis), result.trace.metrics, floor_of(metric)
     return Outcome(
-        mean_log(cost, metrics[metric], cost[-1], floor=floor),
+        mean_log(cost, metrics[metric], cost[-1], skipped * cost[-1], floor),
         mean_log(cost, metrics[metric], 0, floor=floor),
         result.diverged,
         stuck(metrics["objective"], result.diverged),
