@@ -30,7 +30,7 @@ class PoolLevel(MatrixFree, FiniteSum):
         self._pool = pool
 
     def _spread(self, y: Array) -> Array:
-        y = y if isinstance(y, jax.Array) else jnp.asarray(y, self.programs.precision)
+        y = y.astype(self.programs.precision) if isinstance(y, np.ndarray) else y
         return _copies(y, self._pool) if y.shape[1] == self.programs.weights else y
 
     def _gathered(self, y: Array, size: int, weight: float = 1.0) -> Array:
@@ -88,6 +88,11 @@ def _total(y: Array, pool: int, weight: float) -> Array:
     return weight * y.reshape(len(y), pool, -1).sum(axis=1)
 
 
+@jax.jit
+def _less(y: Array, weight: float, other: Array) -> Array:
+    return y - weight * other
+
+
 def _mean(parts: list[Array]) -> Array:
     return sum(parts[1:], parts[0]) / len(parts) if len(parts) > 1 else parts[0]
 
@@ -113,7 +118,7 @@ class PoolTable:
         for key, (old_value, old_jacobian) in self.log.items():
             # How much of this evaluation is in (the drawn entry - the table's mean).
             if share := (self.holders[entry] == key) - self.holders.count(key) / len(self.holders):
-                value = value - trust * share * old_value
+                value = _less(value, trust * share, old_value)
                 jacobian = jacobian - trust * share * old_jacobian
         self.holders[entry] = newest = max(self.log, default=-1) + 1
         self.log = {key: it for key, it in self.log.items() if key in self.holders} | {

@@ -1,6 +1,7 @@
 """Runs a method on one pool of tasks after another."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +42,9 @@ class PoolOracle(Oracle):
 
     def follow(self, method: Method, state: State) -> Iterator[Steps]:
         self._batch = getattr(method, "batch", None) or 1
-        return super().follow(method, state)
+        # There is one run, and plain numbers cost less than arrays of one.
+        rates = {name: np.asarray(getattr(method, name)).item() for name in method.rates()}
+        return super().follow(replace(method, **rates), state)
 
     def horizon(self, samples_per_step: int, calls_per_step: int) -> int:
         sets = 2 if self.problem.form.support == "shared" else len(self.levels)
@@ -90,7 +93,7 @@ class PoolOracle(Oracle):
         self, i: int, sample: Sample, at: Array, less: Array, weight: Rate, *wanted: bool
     ) -> tuple[Array, Array]:
         # A tracker that is turned off needs no pass at the old point.
-        return super()._evaluate(i, sample, at, less if np.any(weight) else None, weight, *wanted)
+        return super()._evaluate(i, sample, at, less if weight else None, weight, *wanted)
 
     def _one(self) -> Array:
         return 1.0

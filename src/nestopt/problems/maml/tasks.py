@@ -76,12 +76,12 @@ class Tasks:
 
     @cached_property
     def _shrunk(self) -> np.ndarray:
-        """Each drawing's pixels in a row, with ink 1."""
+        """The drawings at `side` pixels, with ink 1."""
         block = self.images.shape[2] // self.side
         whole = np.promote_types(self.images.dtype, np.uint16 if block <= 16 else np.uint32)
         rows = sum(self.images[:, :, i::block].astype(whole) for i in range(block))
         ink = np.asarray(sum(np.asarray(rows)[..., j::block] for j in range(block)), np.float32)
-        return (ink / np.float32(255 * block**2)).reshape(*ink.shape[:2], -1)
+        return ink / np.float32(255 * block**2)
 
     def draw(self, generator: np.random.Generator, among: np.ndarray | None = None) -> Pool:
         drawn, among = [], self.characters if among is None else among
@@ -94,8 +94,6 @@ class Tasks:
     def set(self, pool: Pool, half: int, j: int) -> np.ndarray:
         """Set j of every task: (pool, ways · shots, side, side), ordered by class."""
         drawings = pool.orders[:, half, (j + np.arange(self.shots)) % self.sets]
-        upright = self._shrunk[pool.characters[:, None], drawings]
-        turned = np.empty_like(upright)
-        for turns, sources in enumerate(self._rotations):
-            turned[pool.turns == turns] = upright[pool.turns == turns].take(sources, axis=2)
-        return turned.reshape(self.pool, -1, self.side, self.side)
+        rows = pool.characters[:, None] * self.images.shape[1] + drawings
+        pixels = rows[:, :, None] * self.side**2 + self._rotations[pool.turns, None]
+        return self._shrunk.take(pixels).reshape(self.pool, -1, self.side, self.side)
