@@ -4,7 +4,7 @@ import inspect
 import math
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -100,7 +100,7 @@ class Trial:
         self._protocol = catalog.attribute(where, "instances")
         # A job loads an engine once, for all its panels and all the rounds of a search.
         self._solves = len(job.config["panels"]) * (USUAL_ROUNDS if self._tuning else 1)
-        self._last: tuple[list[int], list[Instance]] = [], []
+        self._kept: tuple[list[int], list[Instance]] = [], []
         self.axis = "calls" if self._budget.calls else "samples"
 
     def run(
@@ -126,21 +126,24 @@ class Trial:
 
         Rounding has had no time to grow there, so they show a change of code on any machine.
         """
-        runs = self._last[0] if self._last[0][:1] == [0] else [0]
-        problem, _, (seed, *_) = self._instances(runs)[0]
+        runs = self._kept[0] if self._kept[0][:1] == [0] else [0]
+        problem, _, (seed, *_) = next(self._instances(runs))
         method, limit = replace(self._method, **options), self._budget.limit(problem)
         with np.errstate(all="ignore"):
             move = first_move(problem, method, limit, seed, OPENING_STEPS)
             lengths = np.nan_to_num([np.linalg.norm(move, order) for order in (1, 2)])
         return [float(f"{length:.8g}") for length in lengths.clip(max=1e300)]
 
-    def _instances(self, runs: Sequence[int]) -> list[Instance]:
-        """The last ones are kept, since the rounds of a search ask for the same again."""
-        if self._last[0] != list(runs):
-            chosen = seeds(self._job, self._setting, runs)
-            made = self._protocol(self._setting, self.data.arrays, chosen, self._tuning)
-            self._last = list(runs), list(made)
-        return self._last[1]
+    def _instances(self, runs: Sequence[int]) -> Iterator[Instance]:
+        """One that serves all the runs is kept, since the rounds of a search ask for it again."""
+        if self._kept[0] == list(runs):
+            yield from self._kept[1]
+            return
+        chosen = seeds(self._job, self._setting, runs)
+        for instance in self._protocol(self._setting, self.data.arrays, chosen, self._tuning):
+            if len(instance.seeds) == len(runs):
+                self._kept = list(runs), [instance]
+            yield instance
 
     def _aligned(self, results: Sequence[Result]) -> list[Result]:
         """Runs on training sets of different sizes are recorded at different costs."""
