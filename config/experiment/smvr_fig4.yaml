@@ -80,9 +80,9 @@ scales:
     study:
       reduced: >-
         3 convolutions of 16 filters on 14 × 14 images, where MAML's paper has 4 of 64 on 28 × 28;
-        2,000 steps of 8 tasks for one shot, and 600 of 4 for five; 3 runs. Plain MAML with Adam
-        on validation characters chose this size.
-      problem: {network: conv, depth: 3, width: 16, head: flat}
+        2,000 steps of 8 tasks for one shot, and 600 of 4 for five; 3 runs. Training takes 5
+        queries of each character. This size was chosen with plain MAML's results in view.
+      problem: {network: conv, depth: 3, width: 16, head: flat, queries: 5}
       protocol: {tasks: 256}
       runs: 3
       halving: [0.125]

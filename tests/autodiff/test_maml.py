@@ -255,6 +255,13 @@ def test_the_state_stays_in_jax_in_single_precision(name, monkeypatch):
     assert seen and all(isinstance(each, jax.Array) and each.dtype == "float32" for each in seen)
 
 
+def test_more_queries_serve_training_and_leave_the_scoring_alone():
+    usual, more = (maml(IMAGES, **TINY, queries=count) for count in (None, 4))
+    pool = more.tasks.draw(np.random.default_rng(0))
+    assert [more.tasks.set(pool, half, 0).shape[1] for half in (SUPPORT, QUERY)] == [6, 12]
+    assert np.array_equal(*(each.episode(np.arange(9), 2, 0).queries for each in (usual, more)))
+
+
 def test_a_score_is_the_loss_after_five_steps():
     problem = maml(IMAGES, **TINY, trackers="shared")  # whose tasks still adapt alone here
     support, queries = episode = problem.episode(np.arange(9), 2, 0)

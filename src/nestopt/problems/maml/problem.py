@@ -52,7 +52,9 @@ class Maml(Problem):
         for _ in range(0, count, tasks.pool):
             pool = tasks.draw(generator, characters)
             support.append(tasks.set(pool, SUPPORT, 0))
-            queries.append(np.stack([tasks.set(pool, QUERY, j) for j in firsts], axis=1))
+            queries.append(
+                np.stack([tasks.set(pool, QUERY, j, scored=True) for j in firsts], axis=1)
+            )
         return Episode(np.concatenate(support), np.concatenate(queries))
 
     def scores(self, x: np.ndarray, episode: Episode) -> tuple[np.ndarray, np.ndarray]:
@@ -99,6 +101,7 @@ def maml(
     side: int = 14,
     precision: str = "float32",
     seed: int = 0,
+    queries: int | None = None,
     head: str = "mean",
     trackers: str = "pool",
     pools: int = 16,
@@ -114,6 +117,8 @@ def maml(
         side: Images are shrunk to this many pixels a side.
         precision: Of the network's arithmetic: `float32` or `float64`.
         seed: Of the first weights.
+        queries: Drawings of each character in a query set while training. Default: `shots`, as in
+            scoring. More make the gradient less noisy at little cost.
         head: The last layer of `conv` reads the spatial `mean`, or every place, `flat`.
         trackers: With `pool`, each task has its own, until its pool ends. With `fixed`, so many
             `pools` come round in turn, and keep theirs. With `shared`, one tracker for each level
@@ -133,6 +138,7 @@ def maml(
         )
     counts = {"shots": shots, "inner_steps": inner_steps, "pool": pool, "pool_steps": pool_steps}
     counts |= {"pools": pools, "depth": depth, "width": width, "side": side}
+    counts["queries"] = shots if queries is None else queries
     for name, count in counts.items():
         if count < 1:
             raise NestoptError(f"problem.{name} is {count}. Give a whole number, 1 or more.")
@@ -140,7 +146,7 @@ def maml(
         if chosen not in CHOICES[name]:
             raise unknown(f"problem.{name}", chosen, CHOICES[name])
 
-    tasks = Tasks(images, split(len(images)).train, ways, shots, pool, side)
+    tasks = Tasks(images, split(len(images)).train, ways, shots, pool, side, queries)
     net = Network(network, depth, width, side, ways, head)
     programs = Programs(net, checks.weight("inner_step", inner_step), precision)
     between = net.size * (1 if trackers == "shared" else pool)

@@ -53,10 +53,12 @@ class Tasks:
     shots: int
     pool: int  # tasks drawn together
     side: int  # pixels, after averaging square blocks
+    queries: int | None = None  # drawings of a character in a query set for training; default shots
 
     def __post_init__(self) -> None:
-        if self.shots > self.sets:
-            raise NestoptError(f"problem.shots is {self.shots}. Give at most {self.sets}.")
+        for name, count in (("shots", self.shots), ("queries", self.queries or 1)):
+            if count > self.sets:
+                raise NestoptError(f"problem.{name} is {count}. Give at most {self.sets}.")
         if not 2 <= self.ways <= len(self.characters):
             raise NestoptError(f"problem.ways is {self.ways}. Give 2 to {len(self.characters)}.")
         if self.images.shape[2] % self.side:
@@ -91,9 +93,10 @@ class Tasks:
                 drawn.append((character, order.reshape(2, -1), generator.integers(4)))
         return Pool(*map(np.array, zip(*drawn, strict=True)))
 
-    def set(self, pool: Pool, half: int, j: int) -> np.ndarray:
+    def set(self, pool: Pool, half: int, j: int, scored: bool = False) -> np.ndarray:
         """Set j of every task: (pool, ways · shots, side, side), ordered by class."""
-        drawings = pool.orders[:, half, (j + np.arange(self.shots)) % self.sets]
+        count = self.queries if half == QUERY and self.queries and not scored else self.shots
+        drawings = pool.orders[:, half, (j + np.arange(count)) % self.sets]
         rows = pool.characters[:, None] * self.images.shape[1] + drawings
         pixels = rows[:, :, None] * self.side**2 + self._rotations[pool.turns, None]
         return self._shrunk.take(pixels).reshape(self.pool, -1, self.side, self.side)

@@ -53,14 +53,14 @@ def curve_setting(experiment: Config, panel: str, key: str, scale: Config) -> Co
     grids = {"grid": curve["grid"], "retune": curve["retune"] if experiment["retune"] else {}}
     if experiment["retuned"] and (grid := curve["retune"] or curve["grid"]):
         chosen, grids = None, {"grid": grid, "retune": {}}
-    elif chosen and not experiment["check_chosen"]:
-        grids = {"grid": {}, "retune": {}}
     for grid in grids.values():
         if not all(isinstance(values, list) and values for values in grid.values()):
             raise NestoptError(f"A grid of curve '{key}' has a value that is no list. Give lists.")
         for option, values in grid.items():
             for value in values:
                 configs.check("method", method["name"], {option: value})
+    if chosen and not experiment["check_chosen"]:
+        grids = {"grid": {}, "retune": {}}
     for option in curve["grow"]:
         if option not in method:
             raise unknown(f"option under curves.{key}.grow:", option, method)
