@@ -202,7 +202,7 @@
 - id: T-smvr-fs-4
   paper: smvr
   section: Table 2
-  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples. Judged only for κ ≥ √n; a variation in the table has a smaller κ.
+  claim: Under the PL condition, stage-wise SMVR-FS halves the gap with O(√n/μ) samples. Judged only for κ ≥ √n; a variation in the study has a smaller κ.
   rule: {kind: rate, experiment: smvr_table2, row: stagewise_pl, tolerance: 0.1}
 
 - id: L4.3

@@ -4,7 +4,7 @@ title: Sample complexities of multi-level methods on expectations
 caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
-  and otherwise the gap. A variation is not in the paper and has no verdict.
+  and otherwise the gap. The study adds variations, which are not in the paper and have no verdict.
   The control runs the row's schedule with no memory; a second one is tuned SGD.
   A row supports its bound only if its controls fail the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
@@ -25,19 +25,16 @@ published:
   ssd_convex: {method: SSD, case: "monotone, convex", bound: "O(1/ε²)", batch: *one, note: *cited}
   ssd_strong: {method: SSD, case: strongly convex, bound: "O(1/(μ² ε))", batch: *one, note: *cited}
   smvr: {method: SMVR, case: smooth, bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with L₁ = L_F"}
-  smvr_control: {method: SMVR, case: "variation: smaller β", bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with 1 for its 10"}
   smvr_np: {method: SMVR-NP, case: smooth, bound: "O(1/ε³)", batch: *one, note: Theorem 2}
-  smvr_np_control: {method: SMVR-NP, case: "variation: separate samples", bound: "O(1/ε³)", batch: *one, note: "Theorem 2, with a sample for each value and one for each Jacobian"}
   stagewise_convex: {method: Stage-wise SMVR, case: convex, bound: "O(1/ε²)", batch: *one, note: "Theorem 4, with 1 for 16 and 64; ridge ours"}
   stagewise_pl: {method: Stage-wise SMVR, case: PL, bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with 1 for 16 and 64"}
-  stagewise_pl_control: {method: Stage-wise SMVR, case: "variation: PL, stated constants", bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with L₁ = L_F"}
 
 measurements:
   rates:
     function: nestopt.replication.experiments.rates.measure:measure
     methods: [a_tscgd, nlasg, scsc, nested_spider, ssd, smvr, smvr_np, smvr_stagewise]
     settings:
-      defaults: {problem: {family: wells, levels: 3}, quantity: norm, controls: [memoryless], also: {biased: true}}
+      defaults: &defaults {problem: {family: wells, levels: 3}, quantity: norm, controls: [memoryless], also: {biased: true}}
       rows:
         a_tscgd_smooth:
           schedule: a_tscgd
@@ -64,11 +61,9 @@ measurements:
         ssd_convex: {<<: *strong, schedule: ssd, options: {}, problem: {family: trough}, runs: 32, bounds: {precision: 2}}
         ssd_strong: {<<: *strong, schedule: ssd, options: {}, bounds: {precision: 1}}
         # Until β_t falls below μ η_t, after (10 L₁ / μ)³ steps, SMVR averages no more than plain SGD.
-        # The variation brings that time within reach.
+        # Its variation, below, brings that time within reach.
         smvr: &smvr {schedule: smvr_theorem_1, steps: [4000, 8000, 16000, 32000, 64000, 128000, 256000], runs: 16, bounds: {precision: 3}, controls: &both [memoryless, sgd]}
-        smvr_control: {<<: *smvr, options: {factor: 1}, controls: []}
         smvr_np: &np {schedule: smvr_theorem_2, horizons: *horizons, bounds: {precision: 3}, controls: *both}
-        smvr_np_control: {<<: *np, options: {shared: false}, controls: []}
         stagewise_convex:
           schedule: smvr_theorem_4
           options: {factors: [1, 1]}
@@ -84,11 +79,26 @@ measurements:
           quantity: gap
           precisions: [0.016, 0.004, 0.001, 0.00025]
           bounds: {precision: 1}
-        # Its targets are above the first gap, but the gaps that it reaches are far below them.
-        stagewise_pl_control: {<<: *pl, options: {}, precisions: [2, 0.5, 0.125, 0.03125], runs: 16, controls: [], also: {}}
+
+study:
+  published:
+    smvr_control: {method: SMVR, case: "variation: smaller β", bound: "O(1/ε³)", batch: *one, note: "Theorem 1, with 1 for its 10"}
+    smvr_np_control: {method: SMVR-NP, case: "variation: separate samples", bound: "O(1/ε³)", batch: *one, note: "Theorem 2, with a sample for each value and one for each Jacobian"}
+    stagewise_pl_control: {method: Stage-wise SMVR, case: "variation: PL, stated constants", bound: "O(1/(μ ε))", batch: *one, note: "Theorem 3, with L₁ = L_F"}
+  measurements:
+    variations:
+      function: nestopt.replication.experiments.rates.measure:measure
+      methods: [smvr, smvr_np, smvr_stagewise]
+      settings:
+        defaults: *defaults
+        rows:
+          smvr_control: {<<: *smvr, options: {factor: 1}, controls: []}
+          smvr_np_control: {<<: *np, options: {shared: false}, controls: []}
+          # Its targets are above the first gap, but the gaps that it reaches are far below them.
+          stagewise_pl_control: {<<: *pl, options: {}, precisions: [2, 0.5, 0.125, 0.03125], runs: 16, controls: [], also: {}}
 
 scales:
-  smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}
+  smoke: {study: null, measurements: {rates: {settings: {toy_runs: 3}}}}
   full: # long enough for SMVR and SMVR-NP to come near their late rates
     measurements:
       rates:

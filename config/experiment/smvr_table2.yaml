@@ -5,8 +5,8 @@ caption: >-
   Each published bound beside a measured rate on K = 3 levels, with a 95% bootstrap interval over
   runs. Less is faster. In the smooth case ε bounds the norm of the gradient G, not its square,
   and otherwise the gap. A contraction is the factor by which a stage shrinks the gap. The convex
-  row is fitted by its cost per stage, which leaves out the bound's factor log(1/ε). A variation
-  is not in the paper and has no verdict.
+  row is fitted by its cost per stage, which leaves out the bound's factor log(1/ε). The study
+  adds variations, which are not in the paper and have no verdict.
   The control runs the row's schedule with no memory; a second one is tuned SGD.
   A row supports its bound only if its controls fail the same test.
   The verdicts allow an excess of a tenth of a row's least bound, or 0.1 if more.
@@ -19,17 +19,15 @@ deviations:
 published:
   nested_spider: {method: Nested-SPIDER, case: smooth, bound: "O(√n/ε²)", batch: "O(√n)", note: "Theorem 4.5, with batches / 72, at a coarser ε than it assumes"}
   smvr_fs: {method: SMVR-FS, case: smooth, bound: "O(√n/ε²)", batch: &one O(1), note: "Theorem 5, constants and first sweep ours"}
-  smvr_fs_control: {method: SMVR-FS, case: "variation: no sweep", bound: "O(√n/ε²)", batch: *one, note: "Theorem 5, constants ours, from empty tables"}
   stagewise_convex: {method: Stage-wise SMVR-FS, case: convex, bound: "O(√n/ε log(1/ε))", batch: *one, note: "Theorem 7, constants, ridge and first sweep ours"}
   stagewise_pl: {method: Stage-wise SMVR-FS, case: PL, bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants, first sweep and the 1/2 ours; κ ≥ √n"}
-  stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "variation: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants, first sweep and the 1/2 ours"}
 
 measurements:
   rates:
     function: nestopt.replication.experiments.rates.measure:measure
     methods: [nested_spider, smvr_fs, smvr_fs_stagewise]
     settings:
-      defaults: {problem: {family: wells, levels: 3}, quantity: norm, sizes: [64, 256, 1024], runs: 16, controls: [memoryless]}
+      defaults: &defaults {problem: {family: wells, levels: 3}, quantity: norm, sizes: [64, 256, 1024], runs: 16, controls: [memoryless]}
       rows:
         nested_spider:
           schedule: nested_spider_theorem_4_5
@@ -37,7 +35,6 @@ measurements:
           steps: [4096, 8192, 16384, 32768]
           bounds: &smooth {precision: 2, size: 0.5}
         smvr_fs: &smvr_fs {schedule: smvr_theorem_5, steps: [4000, 8000, 16000, 32000], bounds: *smooth, controls: [memoryless, sgd], also: {biased: true}}
-        smvr_fs_control: {<<: *smvr_fs, options: {sweep: false}, controls: [], also: {}}
         stagewise_convex:
           schedule: smvr_theorem_7
           problem: {family: trough}
@@ -51,7 +48,20 @@ measurements:
           quantity: gap
           periods: 16 # enough for a method without memory to reach its noise
           bounds: {contraction: 0.5, size: 0.5}
-        stagewise_pl_control: {<<: *pl, problem: {family: bowl, levels: 3}, sizes: [256, 1024, 4096], periods: 24, controls: []}
+
+study:
+  published:
+    smvr_fs_control: {method: SMVR-FS, case: "variation: no sweep", bound: "O(√n/ε²)", batch: *one, note: "Theorem 5, constants ours, from empty tables"}
+    stagewise_pl_control: {method: Stage-wise SMVR-FS, case: "variation: PL, κ < √n", bound: "O(√n/μ log(1/ε))", batch: *one, note: "Theorem 6, constants, first sweep and the 1/2 ours"}
+  measurements:
+    variations:
+      function: nestopt.replication.experiments.rates.measure:measure
+      methods: [smvr_fs, smvr_fs_stagewise]
+      settings:
+        defaults: *defaults
+        rows:
+          smvr_fs_control: {<<: *smvr_fs, options: {sweep: false}, controls: [], also: {}}
+          stagewise_pl_control: {<<: *pl, problem: {family: bowl, levels: 3}, sizes: [256, 1024, 4096], periods: 24, controls: []}
 
 scales:
-  smoke: {measurements: {rates: {settings: {toy_runs: 3}}}}
+  smoke: {study: null, measurements: {rates: {settings: {toy_runs: 3}}}}

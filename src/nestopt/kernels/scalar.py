@@ -6,7 +6,7 @@ So the code is always that of the function as it is now, with the numbers that i
 
 import struct
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -145,15 +145,18 @@ def _traced(function: Callable[..., Any], *symbols: Symbol) -> Any:
 
 @lru_cache(maxsize=256)
 def _compile(text: str) -> Compiled:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    features = llvm.get_host_cpu_features().flatten()
-    target = llvm.Target.from_default_triple().create_target_machine(
-        llvm.get_host_cpu_name(), features, jit=True
-    )
+    target = llvm.Target.from_triple(_host()[0]).create_target_machine(*_host()[1:], jit=True)
     owner = llvm.create_mcjit_compiler(llvm.parse_assembly(text), target)
     owner.finalize_object()
     return Compiled(owner.get_function_address("f"), owner)
+
+
+@cache
+def _host() -> tuple[str, str, str]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    features = llvm.get_host_cpu_features().flatten()
+    return llvm.get_default_triple(), llvm.get_host_cpu_name(), features
 
 
 def _name(operand: Any) -> str:

@@ -18,7 +18,7 @@ def spread(entry: Any, like: Array) -> Array:
     """A function may give a constant, such as a slope of 1."""
     if getattr(entry, "shape", None) == like.shape and entry.dtype == like.dtype:
         return entry
-    return namespace(like).zeros_like(like) + entry
+    return namespace(like).zeros(like.shape) + entry
 
 
 def tried(function: Callable[..., Any], arguments: int, what: str) -> tuple[Any, Any]:

@@ -70,14 +70,15 @@ class Results:
             (panel, curve, "runner_up")
         )
 
+    @property
+    def rows(self) -> dict[str, Any]:
+        """The measured rows of a complexity table."""
+        return {key: row for it in self.measurements.values() for key, row in it["rows"].items()}
+
     def row(self, name: str) -> Any:
-        """A measured row of a complexity table."""
-        rows = {
-            key: row for each in self.measurements.values() for key, row in each["rows"].items()
-        }
-        if name not in rows:
-            raise unknown("row", name, rows)
-        return rows[name]
+        if name not in self.rows:
+            raise unknown("row", name, self.rows)
+        return self.rows[name]
 
     def style(self, curve: str) -> Style:
         usual = style(curve, self.curves.index(curve))

@@ -167,10 +167,10 @@ class _Planner:
         inputs = [verdicts, record_path(Path(verdicts)).as_posix()]
         self.plan.study = [self.jobs.add("overview", inputs, outputs, self._placed(top))]
         for name in [name for name in self.main if self.configs[name]["study"]]:
-            was_preview = self.configs[name]["preview"]
+            shows_more = self.configs[name]["preview"] or "published" in self.configs[name]["study"]
             self.configs[name] = self._composed(name, studied=True)
             self.main[name] = self.described[name] = self._results(name, [], STUDY, studied=True)
-            self.plan.study += self._notebook(name, STUDY) if was_preview else []
+            self.plan.study += self._notebook(name, STUDY) if shows_more else []
         for name in self.views:
             self.plan.study += self._notebook(name, STUDY)
         if not self.options.study:
