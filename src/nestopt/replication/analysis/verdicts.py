@@ -25,7 +25,8 @@ def judge(claim: Claim, experiments: Experiments) -> Verdict:
     used = [experiments[c.experiment] for c in claim.rule if c.experiment in experiments]
     panels = _grades(claim.rule, experiments)
     left_out = [panel for panel, grade in panels if grade in grades.STAND_INS]
-    grade = grades.worst(g for _, g in panels if not real or g not in grades.STAND_INS)
+    rests_on_real = real or (not effects and len(left_out) < len(panels))
+    grade = grades.worst(g for _, g in panels if not rests_on_real or g not in grades.STAND_INS)
     flags = [f"{grade} data"] * (grade in grades.STAND_INS)
     flags += ["stand-in data left out"] * bool(real and left_out)
     flags += ["reduced scale"] * any(results.reduced for results in used)

@@ -75,6 +75,8 @@ def _findings(figures: Path) -> list[str]:
         f"{name}, in this run. {verdicts.count(group).capitalize()}."
         for name, group in groups.items()
     ]
+    if figures.name == "smoke":
+        lines = ["The smoke test ran to its end. Its verdicts mean nothing."]
     if PUBLISHED_STANDINGS.is_file():
         lines.append(
             f"Over all readings, as published: {standings.count(read_json(PUBLISHED_STANDINGS))}."
