@@ -62,8 +62,11 @@ for way in local slurm; do
 done
 (cd "$work/local" && snakemake --cores all --config scale=smoke "$@")
 # Without accounting there is no sacct, and no account.
-(cd "$work/slurm" && snakemake --profile workflow/profiles/slurm --slurm-status-command squeue \
-  --slurm-no-account --slurm-init-seconds-before-status-checks 3 --config scale=smoke "$@")
+through_slurm() {
+  (cd "$work/slurm" && snakemake --profile workflow/profiles/slurm --slurm-status-command squeue \
+    --slurm-no-account --slurm-init-seconds-before-status-checks 3 --config scale=smoke "$@")
+}
+through_slurm "$@"
 
 compared=0
 while read -r file; do
@@ -73,3 +76,22 @@ done < <(cd "$work/local" && find figures -name '*.csv' ! -name '*_time.csv')
 [ $compared -gt 0 ]
 submitted=$(grep -c _slurm_rpc_submit_batch_job "$work/slurmctld.log")
 echo "$compared CSV files are identical, from $submitted Slurm jobs. Both runs are in $work."
+
+# A job of over two minutes, under a limit of one.
+long=results/smoke/smvr_fig4@long/sgd/all.runs
+changes=(variant=long "overrides=smvr_fig4.runs=1 smvr_fig4.budget.samples=480000 smvr_fig4.resources.runtime=1")
+(cd "$work/local" && snakemake --cores 1 --config scale=smoke "${changes[@]}" -- $long.npz) & uncut=$!
+through_slurm "${changes[@]}" -- $long.npz
+wait $uncut
+grep resuming "$work/slurm/$long.log"
+python - "$work"/{local,slurm}/$long.npz <<'PYTHON'
+import sys
+from pathlib import Path
+
+import numpy as np
+from nestopt.replication.runfile import read_runs
+
+for whole, resumed in zip(*(read_runs(Path(name)) for name in sys.argv[1:]), strict=True):
+    np.testing.assert_equal(resumed.metrics, whole.metrics)
+print("A job that met its time limit resumed, and gave the same curves.")
+PYTHON
