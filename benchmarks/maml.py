@@ -13,11 +13,11 @@ from nestopt.problems.maml.problem import Maml, maml
 from nestopt.problems.maml.tasks import QUERY, SUPPORT
 from nestopt.replication.analysis.tables import Table
 
-STUDY = {"depth": 3, "width": 16, "side": 14, "head": "flat"}
+STUDY = {"depth": 3, "width": 16, "side": 14, "head": "flat", "queries": 5}
 FULL = {"depth": 4, "width": 64, "side": 28, "pool": 32}
 CASES = [  # the options, the steps and the rounds
     ("study", {**STUDY, "shots": 1, "pool": 8}, 40, 5),
-    ("study", {**STUDY, "shots": 5, "pool": 2}, 40, 5),
+    ("study", {**STUDY, "shots": 5, "pool": 4}, 40, 5),
     ("full", {**FULL, "shots": 1}, 4, 1),
     ("full", {**FULL, "shots": 5}, 4, 1),
 ]
@@ -25,6 +25,7 @@ INNER_STEP, STEP = 0.1, 0.003
 
 
 def measure() -> Table:
+    jax.config.update("jax_cpu_enable_async_dispatch", False)  # as the workflow's jobs do
     header = [
         "Network",
         "Shots",

@@ -35,7 +35,7 @@ def refreshed(page: str, reference: Path) -> str:
         passages["standings"] = (
             f"**{len(claims)} experimental claims: {standings.count(claims)}.**\n"
         )
-        passages["maml"] = _accuracies(reference / "study/smvr/fig4.csv")
+        passages["maml_accuracy"] = _accuracies(reference / "study/smvr/fig4.csv")
         if (choice := reference / "study/smvr/fig4_choice.csv").is_file():
             header, *rows = csv.reader(choice.read_text(encoding="utf-8").splitlines())
             passages["maml_forms"] = Table(header, rows).markdown()
