@@ -77,11 +77,11 @@ done < <(cd "$work/local" && find figures -name '*.csv' ! -name '*_time.csv')
 submitted=$(grep -c _slurm_rpc_submit_batch_job "$work/slurmctld.log")
 echo "$compared CSV files are identical, from $submitted Slurm jobs. Both runs are in $work."
 
-# A job of over two minutes, under a limit of one.
+# A job of over two minutes, under a limit of one. A busy machine needs many attempts.
 long=results/smoke/smvr_fig4@long/sgd/all.runs
 changes=(variant=long "overrides=smvr_fig4.runs=1 smvr_fig4.budget.samples=480000 smvr_fig4.resources.runtime=1")
 (cd "$work/local" && snakemake --cores 1 --config scale=smoke "${changes[@]}" -- $long.npz) & uncut=$!
-through_slurm "${changes[@]}" -- $long.npz
+NESTOPT_CHECKPOINT_SECONDS=5 through_slurm "${changes[@]}" --retries 30 -- $long.npz
 wait $uncut
 grep resuming "$work/slurm/$long.log"
 python - "$work"/{local,slurm}/$long.npz <<'PYTHON'
