@@ -1,5 +1,6 @@
 """Runs one job of the workflow: `python -m nestopt.replication STAGE OUTPUT --job DIGEST`."""
 
+import gc
 import os
 import resource
 import sys
@@ -70,4 +71,7 @@ def _usage(start_up: float) -> str:
 
 
 if __name__ == "__main__":
+    # Most objects are those of Numba's or JAX's modules, and collecting would only walk over them.
+    gc.set_threshold(50_000)
     main(*sys.argv[1:])
+    gc.freeze()  # and so out of the collections at exit
