@@ -71,7 +71,5 @@ def _usage(start_up: float) -> str:
 
 
 if __name__ == "__main__":
-    # Most objects are those of Numba's or JAX's modules, and collecting would only walk over them.
-    gc.set_threshold(50_000)
     main(*sys.argv[1:])
-    gc.freeze()  # and so out of the collections at exit
+    gc.freeze()  # or the exit would search all of Numba's and JAX's objects for garbage
