@@ -1,6 +1,5 @@
 """Runs one job of the workflow: `python -m nestopt.replication STAGE OUTPUT --job DIGEST`."""
 
-import gc
 import os
 import resource
 import sys
@@ -12,7 +11,7 @@ from pathlib import Path
 from nestopt.errors import NestoptError
 from nestopt.replication.planning.job import JOBS, Job
 from nestopt.replication.provenance.record import SUFFIX, write_record
-from nestopt.replication.workflow.imports import skip_iri_grammar
+from nestopt.replication.workflow.imports import collect_rarely, skip_iri_grammar
 
 FLAGS = ("strict", "refresh")
 # One thread whatever the machine: sums then add up in one order, and jobs do not fight for cores.
@@ -71,5 +70,5 @@ def _usage(start_up: float) -> str:
 
 
 if __name__ == "__main__":
+    collect_rarely()
     main(*sys.argv[1:])
-    gc.freeze()  # or the exit would search all of Numba's and JAX's objects for garbage

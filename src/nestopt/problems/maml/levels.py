@@ -10,7 +10,7 @@ from nestopt.autodiff.implicit import Implicit, Term
 from nestopt.autodiff.levels import MatrixFree
 from nestopt.autodiff.runtime import jax, jnp
 from nestopt.core.arrays import Array, Rate
-from nestopt.core.level import FiniteSum
+from nestopt.core.level import Batch, FiniteSum
 from nestopt.errors import NestoptError
 from nestopt.problems.maml.programs import Programs
 
@@ -28,6 +28,9 @@ class PoolLevel(MatrixFree, FiniteSum):
     def __init__(self, programs: Programs, inputs: int, outputs: int, size: int, pool: int) -> None:
         self.programs, self.inputs, self.outputs, self.size = programs, inputs, outputs, size
         self._pool = pool
+
+    def evaluate(self, y: Array, batch: Batch, value: bool, jacobian: bool) -> tuple[Array, Array]:
+        return super().evaluate(self._spread(y), batch, value, jacobian)
 
     def _spread(self, y: Array) -> Array:
         y = y.astype(self.programs.precision) if isinstance(y, np.ndarray) else y

@@ -78,12 +78,8 @@ class _Keeper:
         self._checkpoints.results[self._number] = result
 
     def restored(self, shared: Sequence[object]) -> Any:
-        class Reader(pickle.Unpickler):
-            def persistent_load(self, name: int | str) -> object:
-                return import_module(name) if isinstance(name, str) else shared[name]
-
         stored = self._checkpoints.snapshots.get(self._number)
-        return stored and Reader(io.BytesIO(stored)).load()
+        return stored and _unpickled(stored, shared)
 
     def offer(self, snapshot: Callable[[], Any], shared: Sequence[object]) -> None:
         self._checkpoints.write_if_due(self._number, lambda: _pickled(snapshot(), shared))
@@ -98,3 +94,11 @@ def _pickled(snapshot: Any, shared: Sequence[object]) -> bytes:
 
     Writer(buffer := io.BytesIO()).dump(snapshot)
     return buffer.getvalue()
+
+
+def _unpickled(stored: bytes, shared: Sequence[object]) -> Any:
+    class Reader(pickle.Unpickler):
+        def persistent_load(self, name: int | str) -> object:
+            return import_module(name) if isinstance(name, str) else shared[name]
+
+    return Reader(io.BytesIO(stored)).load()

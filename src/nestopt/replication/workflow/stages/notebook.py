@@ -14,6 +14,7 @@ from nestopt.replication.files import atomic, write_json
 from nestopt.replication.planning.job import Job
 
 KERNEL = "nestopt"
+PRELUDE = "import nestopt.replication.workflow.imports as _imports; _imports.collect_rarely()"
 
 
 def execute(job: Job) -> None:
@@ -22,7 +23,7 @@ def execute(job: Job) -> None:
     with TemporaryDirectory() as private, atomic(executed) as partial:
         # The kernel must be this interpreter, and parallel kernels must not race for ports.
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        command += ["--HistoryManager.enabled=False"]
+        command += ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={PRELUDE}"]
         spec = {"argv": command, "display_name": KERNEL, "language": "python"}
         write_json(Path(private, "kernels", KERNEL, "kernel.json"), spec)
         os.environ.update(JUPYTER_PATH=private, JUPYTER_RUNTIME_DIR=private, IPYTHONDIR=private)
