@@ -65,7 +65,8 @@ def _requested(words: tuple[str, ...]) -> tuple[Job, list[str]]:
 def _usage(start_up: float) -> str:
     both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     seconds = sum(usage.ru_utime + usage.ru_stime for usage in both)
-    megabytes = sum(usage.ru_maxrss for usage in both) / (1e6 if sys.platform == "darwin" else 1e3)
+    # Not their sum: a child, such as git, starts with its parent's peak.
+    megabytes = max(usage.ru_maxrss for usage in both) / (1e6 if sys.platform == "darwin" else 1e3)
     return f"{seconds:.2f} CPU s, of which {start_up:.2f} s to start; peak {megabytes:.0f} MB"
 
 
