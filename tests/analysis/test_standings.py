@@ -71,3 +71,8 @@ def test_every_reading_is_drawn():
         "a: 0",
         "a: 1",
     ]
+
+
+def test_a_lone_reading_is_drawn_with_its_settings():
+    labels = specification_curve(standing({"": -1}), "").axes[2].get_yticklabels()
+    assert [label.get_text() for label in labels] == ["a: 0", "b: 0", "c: 0"]

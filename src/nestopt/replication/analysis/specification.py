@@ -115,7 +115,7 @@ def _choices(verdict: Verdict, readings: Sequence[Reading]) -> list[tuple[str, s
             if r in readings and name in r["values"]
         }:
             choices += [(name, value) for value in [setting["main"], *values]]
-    return choices
+    return choices or [(name, setting["main"]) for name, setting in verdict["settings"].items()]
 
 
 def _draw_margins(axes: Axes, column: int, reading: Reading) -> None:
