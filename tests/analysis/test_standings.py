@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from nestopt.replication.analysis import standings
+from nestopt.replication.analysis import findings, standings
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.analysis.specification import overview, specification_curve
 from nestopt.replication.analysis.standings import Judged
@@ -48,6 +48,16 @@ def test_the_explanation_gives_the_size_of_the_effect():
         "It holds under 1 of 3 readings. The two sets of seeds disagree under 1 more. Changing "
         "a from “0” to “1” makes it hold: the deciding effect (lead) goes from -1 to 2 decades."
     )
+
+
+def test_settings_that_were_never_changed_alone_are_named_together():
+    found = standing({"": (1, -1), "a": 2, "b": -3, "c": -4})
+    assert found["explanation"].count("Changing") == 2
+    assert "Changing a from “0” to “1” and b from “1” to “0” makes it" in found["explanation"]
+    assert findings.dependence(found)[1:] == [
+        "It holds with a set to “1” and b set to “0”, but not “0” and “1”.",
+        "It holds with a set to “1” and c set to “0”, but not “0” and “1”.",
+    ]
 
 
 def test_a_reading_that_moves_only_a_stand_in_is_listed_but_not_counted():

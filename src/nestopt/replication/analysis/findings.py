@@ -48,11 +48,13 @@ def dependence(standing: Verdict) -> list[str]:
     sentences = [f"It holds under {holding} of {counted} readings of the paper."]
     for flip in standing["flips"]:
         given = listed([f"{name} set to “{value}”" for name, value in flip["given"].items()])
+        changes = flip.get("changes", [flip])  # earlier releases stored no list
+        holds = listed(["{setting} set to “{holds_with}”".format(**each) for each in changes])
+        fails = listed([f"“{each['not_with']}”" for each in changes])
         sentences.append(
-            f"It holds with {flip['setting']} set to “{flip['holds_with']}”, but not "
-            f"“{flip['not_with']}”" + f", given {given}" * bool(given) + "."
+            f"It holds with {holds}, but not {fails}" + f", given {given}" * bool(given) + "."
         )
-    return sentences
+    return list(dict.fromkeys(sentences))
 
 
 def marks(standing: Verdict) -> list[bool | None]:

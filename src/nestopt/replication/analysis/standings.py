@@ -8,7 +8,7 @@ from typing import Any
 
 from nestopt.replication.analysis import effects as fx
 from nestopt.replication.analysis.effects import Effect
-from nestopt.replication.analysis.explain import where
+from nestopt.replication.analysis.explain import listed, where
 from nestopt.replication.analysis.tables import Table, markdown_text
 from nestopt.replication.analysis.verdicts import Verdict, part, part_name
 from nestopt.replication.planning.readings import name_of
@@ -104,11 +104,18 @@ def _flip(name: str, holds: Judged, fails: Judged, settings: Mapping[str, Any]) 
     """The size of a setting's effect, on the comparison that fails worst without it."""
     worst = fx.deciding(fails.first)
     same = [effect for effect in holds.first if effect.what == worst.what]
+    changes = {
+        each: {
+            "setting": each,
+            "holds_with": holds.values.get(each, settings[each]["main"]),
+            "not_with": fails.values.get(each, settings[each]["main"]),
+        }
+        for each in holds.differs_in(fails)
+    }
     return {
-        "setting": name,
-        "holds_with": holds.values.get(name, settings[name]["main"]),
-        "not_with": fails.values.get(name, settings[name]["main"]),
-        "given": {key: value for key, value in holds.values.items() if key != name},
+        **changes[name],
+        "changes": list(changes.values()),  # several, if no pair differs in one setting alone
+        "given": {key: value for key, value in holds.values.items() if key not in changes},
         "from": worst.to_json(),
         "to": (same[0] if same else fx.deciding(holds.first)).to_json(),
     }
@@ -131,9 +138,12 @@ def _explanation(
         given = f" (given {name_of(flip['given'])})" * bool(flip["given"])
         moved = f"{old['estimate']:.3g} to {new['estimate']:.3g} {new['unit']}".strip()
         subject = old["what"] if old["what"] == new["what"] else "the weakest comparison"
+        changes = listed(
+            ["{setting} from “{not_with}” to “{holds_with}”".format(**c) for c in flip["changes"]]
+        )
         sentences.append(
-            f"Changing {flip['setting']} from “{flip['not_with']}” to “{flip['holds_with']}”"
-            f"{given} makes it hold: the deciding effect ({subject}) goes from {moved}."
+            f"Changing {changes}{given} makes it hold: the deciding effect ({subject}) goes from "
+            f"{moved}."
         )
     for standing, words in ((ROBUST, "every"), (UNSUPPORTED, "no")):
         found: dict[str, list[str]] = {}
@@ -143,7 +153,7 @@ def _explanation(
         if found and sum(map(len, found.values())) < sum(each["real"] for each in parts):
             named = "; ".join(where(name, on) for name, on in found.items())
             sentences.append(f"Holds under {words} reading: {named}.")
-    return " ".join(sentences)
+    return " ".join(dict.fromkeys(sentences))
 
 
 def _to_json(reading: Judged, counts: bool) -> dict[str, Any]:
