@@ -29,6 +29,9 @@ rule all:
 include: "workflow/rules/gpu.smk"
 
 
+startup.hint_at_figures(PLAN, sys.argv, list(workflow.rules))
+
+
 onstart:
     startup.lock()
     if workflow.local_exec:

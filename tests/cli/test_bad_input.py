@@ -52,6 +52,7 @@ FILES = {
         (f"{SOLVE} backend=cupy data.path=absent.csv", "needs CuPy", "pip install"),
         (f"{SOLVE} method=broken.py:f", "broken.py, line 1", "Correct the file"),
         (f"{SOLVE} problem=own.py:fails", "line 2: ZeroDivisionError", "--traceback"),
+        (f"{SOLVE} problem=own.py", "is a file", "own.py:NAME"),
         (f"{SOLVE} method=own.py:Plain", "not a method", "nestopt.Method"),
         (f"{SOLVE} start=one.txt", "holds no weights", "result.json"),
         (f"{SOLVE} start=start.csv", "Unknown column in start.csv", "mean 'Gold'"),

@@ -306,3 +306,13 @@ def test_a_prepared_file_round_trips_and_refuses_damage(tmp_path, monkeypatch):
     monkeypatch.setattr(prepared, "VERSION", 0)
     with pytest.raises(NestoptError, match="Upgrade nestopt"):
         Prepared.load(first)
+
+
+def test_a_missing_file_of_ones_own_gets_the_remedy_of_its_source(mirror, store):
+    files = [{"name": "funds.csv", "mirror": "funds.csv"}]
+    source = {"name": "funds", "title": "Funds", "remedy": "Ask for funds.csv."}
+    source["alternatives"] = [{"name": "mine", "grade": "revised", "files": files}]
+    dataset = {"title": "Funds", "source": "funds", "recipe": "returns", "options": {}}
+    dataset["kind"] = "returns"
+    with pytest.raises(NestoptError, match=r"Funds: .*NESTOPT_MIRROR.* Ask for funds\.csv"):
+        prepare(dataset, fetch(source, store), store)

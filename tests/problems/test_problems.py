@@ -44,7 +44,7 @@ def test_levels_with_the_default_packing_are_consistent(shape):
 @pytest.mark.parametrize(
     ("name", "spoil", "message"),
     [
-        ("jacobian", lambda got, *_: 1.01 * got, "Level 1 .*differs from finite differences"),
+        ("jacobian", lambda got, *_: 1.01 * got, "Level 1.*differs from finite differences"),
         ("value", lambda got, *_: got[:, 0], "the value has shape"),
         ("pullback", lambda got, *_: -got, "not the transpose"),
         ("pullback", lambda got, *_: got + 1, "`pullback` is not linear"),

@@ -99,3 +99,12 @@ def test_a_problem_that_is_not_smooth_is_not_called_solved():
     solution = nestopt.solve(problem, budget=nestopt.Budget(passes=5), engine="array")
     assert not solution.solved and solution.message.startswith("Not ")
     assert solution.objective[0] < problem.objective(np.zeros(3))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_wrong_slope_that_leads_uphill_is_not_certified(sign):
+    level = nestopt.over_rows(RETURNS, lambda score, target: (score**2, sign * 2 * score))
+    problem = nestopt.Problem([level], nestopt.Simplex())
+    solution = nestopt.solve(problem)
+    assert solution.solved == (sign == 1) != ("check_problem" in solution.message)
+    assert nestopt.solve(problem, "civr").solved == (sign == 1)

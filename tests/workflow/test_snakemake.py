@@ -2,11 +2,13 @@
 
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -162,6 +164,22 @@ def test_the_audit_gives_the_answer_in_one_screen_and_sees_an_edited_config(proj
     found = json.loads(nestopt(project, "audit", FIGURE, "--json").stdout)
     assert found["ok"] and found["stale"] and found["jobs"]
     assert "└─" in nestopt(project, "audit", FIGURE, "--tree").stdout
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"altered")])
+def test_the_command_of_a_failed_audit_repairs_it(project, damage):
+    damage(project.folder / "results/default/mine/c_saga/all.runs.npz")
+    failed = nestopt(project, "audit", FIGURE)
+    assert failed.returncode == 1 and "under Remake" in failed.stdout
+    (arguments,) = re.findall(r"Remake +snakemake --cores all (.*)", failed.stdout)
+    project.snakemake(*shlex.split(arguments))
+    assert audit(project.folder / FIGURE).ok
+
+
+def test_a_misspelt_figure_gets_the_nearest_name(finished):
+    printed = finished.snakemake("-n", "figures/mine/fig5.png", fails=True)
+    assert f"No rule makes figures/mine/fig5.png. The nearest are {FIGURE}" in printed
+    assert "nearest" not in finished.snakemake("-n", FIGURE)
 
 
 def test_a_printed_command_names_its_job_and_runs_by_hand(project):

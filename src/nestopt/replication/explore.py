@@ -18,6 +18,7 @@ from nestopt.replication.experiments.trial import Trial
 from nestopt.replication.planning.job import Job
 
 _CHANGEABLE = ("method", "problem", "budget")
+_USUAL_METRICS = ("gap", "gradient_mapping", "objective")
 
 
 class Explorer:
@@ -50,7 +51,7 @@ class Explorer:
             for n in next(iter(shown.values())).metrics
             if all(n in r.metrics for r in shown.values())
         ]
-        metric = metric or next(name for name in ("gap", "objective") if name in shared)
+        metric = metric or next(name for name in _USUAL_METRICS if name in shared)
         if metric not in shared:
             raise unknown("metric", metric, shared)
         figure = Figure((6.4, 4.0), layout="constrained")

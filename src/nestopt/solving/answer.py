@@ -91,7 +91,7 @@ def _answer(problem: Problem, entrant: Entrant | None, runner: Runner, certify: 
     first, watch = None, runner.watch
     if entrant is None and certify and not _asks_for_sampling(runner):
         first = search(problem, watch, runner.metrics)
-        if first.certified or watch.ended:
+        if first.certified or first.went_uphill or watch.ended:
             return _searched(problem, first)
         runner.say("The deterministic solver certified no answer, so a method is tried as well.")
     chosen = entrant or usual_entrants(problem)[0]
@@ -129,6 +129,12 @@ def _searched(problem: Problem, found: Search) -> Solution:
     if proof is None:
         return Solution(**fields, message=_cut_short(found.result.status[0]))
     measured = f"{proof.measure} is {proof.residual:.1e}"
+    if found.went_uphill:
+        message = (
+            "Not solved: following the gradients led uphill, so a level's slope is probably wrong. "
+            "Test the problem with nestopt.testing.check_problem."
+        )
+        return Solution(**fields, message=message, certificate=proof)
     if not proof.holds:
         message = (
             f"Not solved: no answer could be certified, so the distance to the optimum is unknown. "

@@ -79,6 +79,8 @@ def locate(kind: str, name: str) -> tuple[str, str]:
     where, _, inside = str(name).rpartition(":")
     if where.endswith(".py"):
         return where, inside
+    if str(name).endswith(".py"):
+        raise NestoptError(f"{name} is a file. Name the {kind} in it too, as {name}:NAME.")
     known = {"method": METHODS, "problem": PROBLEMS}[kind]
     if str(name) not in known:
         raise unknown(kind, name, known)

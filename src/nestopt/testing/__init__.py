@@ -281,7 +281,7 @@ def check_problem(problem: Problem, *, seed: int = 0, tolerance: float = 1e-5) -
     x = problem.first_iterate() + 0.05 * rng.normal(size=(2, problem.dimension))
     y = x
     for number, level in enumerate(problem.levels, start=1):
-        where = f"Level {number} ({type(level).__name__})"
+        where = f"Level {number}"
         batches = _batches(level, rng)
         for batch in batches:
             _check_level(level, y, batch, rng, tolerance, where)

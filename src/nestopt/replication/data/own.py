@@ -24,5 +24,7 @@ def labelled(raw: Raw, **options: Any) -> Parsed:
 
 def _file(raw: Raw) -> Path:
     if not raw.paths:
-        raise NestoptError("Its file was not found. Put it in the mirror, or give its address.")
+        raise NestoptError(
+            "Its file is not in the folder that NESTOPT_MIRROR names, or at an address."
+        )
     return raw.paths[0]

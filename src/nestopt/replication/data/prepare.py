@@ -48,6 +48,9 @@ def prepare(
         parsed = recipe(raw, **options)
         used = recipe(raw, **{**options, **varied}) if varied else parsed
     except NestoptError as error:
+        if receipt and not receipt["files"]:
+            reason = f"Cannot prepare {dataset['title']}: {error} {receipt['remedy']}"
+            raise NestoptError(reason) from error
         files = receipt["files"] if receipt else []
         origins = ", ".join(entry["origin"] for entry in files) or "generated data"
         raise NestoptError(f"Cannot prepare {dataset['title']} from {origins}: {error}") from error

@@ -8,7 +8,7 @@ from typing import Any
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import read_json
-from nestopt.replication.provenance.findings import Audit, Status
+from nestopt.replication.provenance.findings import FAULTS, Audit, Status
 from nestopt.replication.provenance.panels import settings_behind
 from nestopt.replication.provenance.record import Record
 from nestopt.replication.provenance.run import Run
@@ -29,11 +29,11 @@ def brief(audit: Audit, stale: Sequence[str] | None) -> str:
         made = (job for job in audit.jobs.values() if job.stage)
         last, *earlier = dict.fromkeys(_commit(job.commit, job.dirty) for job in made)
         sections["Commit"] = [last + f"; earlier jobs: {', '.join(_some(earlier))}" * bool(earlier)]
-        sections["Remake"] = [_command(record, target.path, audit.published)]
+        sections["Remake"] = [_command(record, audit)]
     lines = [target.path]
     for title, rows in sections.items():
         lines += [f"{title * (number == 0):9}{row}" for number, row in enumerate(rows)]
-    return "\n".join([*lines, "", *_last_words(audit)])
+    return "\n".join([*lines, "", *_last_words(audit, "Remake" in sections)])
 
 
 def _some(items: Sequence[str], most: int = _MOST) -> list[str]:
@@ -59,11 +59,12 @@ def _current(stale: Sequence[str] | None) -> list[str]:
     return ["NO, it is stale. The config has changed:", *_some(stale)] if stale else ["yes"]
 
 
-def _last_words(audit: Audit) -> list[str]:
+def _last_words(audit: Audit, has_command: bool) -> list[str]:
     if audit.ok:
         return ["Audit passed. --tree shows every job and file."]
     faults = _some([f"{link.status}: {link.path}" for link in audit.faults], 2 * _MOST)
-    remedy = "from git" if audit.published else "or rerun the jobs that made and used them"
+    again = "run the command under Remake" if has_command else "make them again"
+    remedy = "from git" if audit.published else f"or {again}"
     return ["Audit FAILED.", *(f"  {line}" for line in faults), f"Restore them {remedy}."]
 
 
@@ -119,12 +120,20 @@ def _curve(settings: list[Any], shown: list[Any], usual: Any) -> str:
         kept = {key for key, value in method.items() if value != getattr(defaults, key, None)}
         kept |= {*each.get("options", ()), *["step"] * (not method.get("smoothness"))}
         options.append({key: method[key] for key in method if key in kept - {"name"}} | own)
-    notes = list(dict.fromkeys(f"set by {each['chosen_by']}" for each in shown if each))
+    printed = zip(shown, options, strict=True)
+    notes = list(dict.fromkeys(_set_by(each, all_options) for each, all_options in printed if each))
     failed = {kind: sum(each.get(kind, 0) for each in shown) for kind in ("diverged", "stuck")}
     notes += [f"{count} {kind}" for kind, count in failed.items() if count]
     return f"{shown[0].get('label', name)}: {_across(options)}" + f" ({', '.join(notes)})" * bool(
         notes
     )
+
+
+def _set_by(curve: dict[str, Any], printed: dict[str, Any]) -> str:
+    """The rest of the printed options come from the config, or from a variant."""
+    chosen = list(curve.get("options") or ())
+    which = ", ".join(chosen) * bool(printed.keys() - chosen)
+    return f"{which} set by {curve['chosen_by']}".strip()
 
 
 def _across(panels: list[dict[str, Any]]) -> str:
@@ -143,8 +152,16 @@ def _commit(commit: str | None, dirty: bool | None) -> str:
     return commit[:10] + " with uncommitted changes" * bool(dirty) if commit else "not in git"
 
 
-def _command(record: Record, shown: str, published: bool) -> str:
-    target = shown.replace("figures/reference/", "figures/", 1) if published else shown
+def _command(record: Record, audit: Audit) -> str:
+    target = audit.targets[0].path
+    # Snakemake does not notice that a result was altered, or that one behind a figure is gone.
+    damaged = [
+        shlex.quote(name)
+        for name, job in audit.jobs.items()
+        if any(link.status in FAULTS for link in [job.record, *job.outputs])
+    ]
+    if audit.published:
+        target, damaged = target.replace("figures/reference/", "figures/", 1), []
     config = record["config"]
     scale = config["scale"].get("name") if isinstance(config.get("scale"), dict) else None
     if scale is None and target.startswith("results/") and not target.startswith("results/data/"):
@@ -155,9 +172,8 @@ def _command(record: Record, shown: str, published: bool) -> str:
             f"variant={variant['name']}",
             f"overrides={shlex.quote(' '.join(variant_overrides(variant)))}",
         ]
-    return " ".join(
-        ["snakemake --cores all", shlex.quote(target), *["--config"] * bool(keys), *keys]
-    )
+    options = [*["--forcerun"] * bool(damaged), *damaged, *["--config"] * bool(keys), *keys]
+    return " ".join(["snakemake --cores all", shlex.quote(target), *options])
 
 
 def variant_overrides(variant: dict[str, Any]) -> list[str]:

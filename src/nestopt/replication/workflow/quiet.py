@@ -22,7 +22,7 @@ def main(*arguments: str) -> int:
     print(f"Running snakemake {' '.join(arguments)}. Its output goes to {LOG}.", flush=True)
     status, lines = _followed([sys.executable, "-m", "snakemake", *arguments])
     if status:
-        print(*_errors(lines), f"Snakemake stopped. See {LOG}, and run again to go on.", sep="\n")
+        print(*_errors(lines), f"Snakemake stopped; finished jobs are kept. See {LOG}.", sep="\n")
         return status
     from nestopt.replication.planning.cache import load_plan
     from nestopt.replication.planning.plan import STUDY, Options

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable
+from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,16 @@ def prepare_data(plan: Plan, config: dict[str, Any]) -> None:
     retry = Retry(plan, config["strict"], config["refresh"])
     for source in plan.sources if config["strict"] or config["refresh"] else ():
         retry(source)
+
+
+def hint_at_figures(plan: Plan, arguments: Iterable[str], rules: list[Any]) -> None:
+    """Snakemake's own error for a misspelt figure suggests nothing."""
+    for target in (word for word in arguments if word.startswith("figures/")):
+        if not (Path(target).exists() or any(rule.is_producer(target) for rule in rules)):
+            made = [name for job in plan.jobs.values() for name in job.outputs]
+            nearest = get_close_matches(target, [n for n in made if n.startswith("figures/")], n=3)
+            hint = f" The nearest are {', '.join(nearest)}." * bool(nearest)
+            print(f"nestopt: No rule makes {target}.{hint}", file=sys.stderr)
 
 
 def lock() -> None:

@@ -1,6 +1,6 @@
 """Chooses the algorithm that suits a problem, and the points to start it from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -23,6 +23,7 @@ MOST_ACCELERATED_STEPS = 10_000
 MOST_RESTARTS = 12
 RESTART_NUMBERS = 1e6  # the restarts times the size of the data
 SAME = 1e-9  # objectives that are this close belong to one minimum
+RISE = 1e-6  # a descent that ends this far above its start has followed wrong gradients
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Search:
 
     result: Result
     certificate: Certificate | None
+    went_uphill: bool = False  # to a point that its gradients call stationary
 
     @property
     def certified(self) -> bool:
@@ -62,6 +64,7 @@ def search(problem: Problem, watch: Watch | None = None, metrics: Metrics | None
     """Without a `watch`, Ctrl-C is an exception as usual."""
     with np.errstate(all="ignore"):
         path = Path(problem, watch or Watch(), metrics)
+        start = path.least
         try:
             point = _best_point(path)
         except (Stopped, KeyboardInterrupt):
@@ -69,9 +72,11 @@ def search(problem: Problem, watch: Watch | None = None, metrics: Metrics | None
                 raise
             watch.ended = watch.ended or Status.INTERRUPTED
             return Search(path.result(path.best, watch.ended), None)
-        if point.certificate.holds:
+        uphill = point.certificate.holds and point.objective > start + RISE * max(abs(start), 1)
+        if point.certificate.holds and not uphill:
             return Search(path.result(point.x, Status.CONVERGED), point.certificate)
-        return Search(path.result(path.best, Status.BUDGET_SPENT), point.certificate)
+        refused = replace(point.certificate, holds=False)
+        return Search(path.result(path.best, Status.BUDGET_SPENT), refused, uphill)
 
 
 def _best_point(path: Path) -> Point:
