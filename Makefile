@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
-QUIETLY := $(BIN)/python -m nestopt.replication.workflow.quiet --cores $(CORES)
+QUIETLY := $(BIN)/python -m nestopt.replication.workflow.make_command --cores $(CORES)
 
 .PHONY: all setup notebook smoke study reference reference-study test lint bench lock
 

@@ -15,7 +15,7 @@ from nestopt.replication.planning.plan import Options
 
 USAGE = re.compile(r"^(\S+): ([\d.]+) CPU s, of which ([\d.]+) s to start; peak (\d+) MB$", re.M)
 # What a stage loads after its job has begun, and so outside the log's figure for start-up.
-KERNELS = "from nestopt.kernels.machine import machine; machine()"
+KERNELS = "from nestopt.kernels.interpreter import machine; machine()"
 LOADED = {
     **dict.fromkeys(["tune", "run", "measure"], KERNELS),
     **dict.fromkeys(["tune, MAML", "run, MAML"], "import jax"),

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import NamedTuple
 
-from nestopt.cli.template import PARTS
+from nestopt.cli.init_folder import PARTS
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.provenance.publish import publish
 from nestopt.replication.provenance.verify import verify

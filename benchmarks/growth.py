@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.common import alternately, peak_bytes, rounded
 from nestopt import Budget, Problem, get_method, solve
-from nestopt.problems.links import Square
+from nestopt.problems.builtin_links import Square
 from nestopt.problems.ridge import Carry, Ridge
 from nestopt.replication.analysis.tables import Table
 

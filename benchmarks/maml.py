@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.common import alternately, dataset, no_metrics, rounded
 from nestopt import Budget, get_method, solve
-from nestopt.autodiff.runtime import jax, jnp
-from nestopt.problems.maml.problem import Maml, maml
+from nestopt.autodiff.jax_setup import jax, jnp
+from nestopt.problems.maml.composition import Maml, maml
 from nestopt.problems.maml.tasks import QUERY, SUPPORT
 from nestopt.replication.analysis.tables import Table
 

@@ -24,7 +24,7 @@ TESTS = {
     PACKAGE / "replication/experiments/checkpoints.py": CHECKPOINTS,
     PACKAGE / "core/resume.py": CHECKPOINTS,
 }
-WORDING_ONLY = ("brief.py", "findings.py", "environment.py")
+WORDING_ONLY = ("audit_summary.py", "audit_result.py", "environment.py")
 TOLERANCES = {
     *("RELATIVE", "FLOOR", "ACCURACY_POINTS", "BLOW_UP", "ASCENT", "FALSE_ALARMS", "WIDTH"),
     *("TAKE_OFF", "PEAK", "VINTAGE_SHARE", "VINTAGE_MARGIN", "OPENING", "OPENING_IN_FLOAT32"),

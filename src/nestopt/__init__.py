@@ -87,7 +87,7 @@ if TYPE_CHECKING:
     from nestopt.solving.optimum import optimum
     from nestopt.solving.pilot import find_step
     from nestopt.solving.ranking import Comparison
-    from nestopt.solving.report import Solution
+    from nestopt.solving.solution import Solution
 
     __version__: str
 else:

@@ -9,7 +9,7 @@ import pytest
 
 from nestopt.errors import NestoptError
 from nestopt.replication.analysis.convergence import GAP, OBJECTIVE, convergence
-from nestopt.replication.analysis.final import FinalValues
+from nestopt.replication.analysis.final_values import FinalValues
 from nestopt.replication.analysis.style import style
 
 GAPS = np.outer([1.0, 2.0, 3.0], np.geomspace(1, 1e-4, 101))

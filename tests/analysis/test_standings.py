@@ -6,8 +6,8 @@ import pytest
 
 from nestopt.replication.analysis import standings
 from nestopt.replication.analysis.effects import Effect
-from nestopt.replication.analysis.specification import overview, specification_curve
 from nestopt.replication.analysis.standings import Judged
+from nestopt.replication.analysis.study_pictures import overview, specification_curve
 
 SETTINGS = {name: {"main": "0", "others": ["1"]} for name in "abc"}
 VERDICT = {"id": "X1", "claim": "A claim.", "verdict": "reproduced", "theory": False, "flags": []}

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from nestopt.errors import NestoptError
-from nestopt.replication.analysis.checks import KINDS
+from nestopt.replication.analysis.claim_checks import KINDS
 from nestopt.replication.analysis.verdicts import judge, label, part_name
 from nestopt.replication.planning.claims import Check, Claim, read_claims
 

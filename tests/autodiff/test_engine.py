@@ -11,7 +11,7 @@ from nestopt import L1, Budget, Problem, Simplex, get_method, solve
 
 jnp = pytest.importorskip("jax.numpy")
 
-from nestopt.autodiff import deterministic, engine, finite_sum, stream  # noqa: E402
+from nestopt.autodiff import deterministic, finite_sum, jax_engine, stream  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("error")  # so that a fall back to arrays fails
 
@@ -30,7 +30,7 @@ PROBLEM = Problem([finite_sum(moments, 3, RETURNS), OUTER], L1(0.01))
     "name", ["smvr_adam", "smvr_fs", "nested_spider", "vrsc_pg", "nlasg", "civr_restarted"]
 )
 def test_it_takes_the_steps_of_the_built_in_problem(name, monkeypatch):
-    monkeypatch.setattr(engine, "MOST_STEPS", 7)
+    monkeypatch.setattr(jax_engine, "MOST_STEPS", 7)
     method = get_method(name, step=np.array([0.1, 0.05]), batch=3)
     got, expected = (
         solve(problem, method, Budget(steps=45), runs=2, records=3, engine=how)
@@ -49,7 +49,7 @@ def test_a_stream_a_constraint_and_the_random_output():
 def test_epochs_and_other_step_sizes_are_not_compiled_again():
     def run(step):
         solve(PROBLEM, get_method("nested_spider", step=step), Budget(passes=9), engine="compiled")
-        return engine._compiled.cache_info().misses
+        return jax_engine._compiled.cache_info().misses
 
     assert run(0.1) == run(0.03)
 

@@ -20,7 +20,7 @@ from nestopt.testing import check_problem
 
 jnp = pytest.importorskip("jax.numpy")
 
-from nestopt.autodiff import deterministic, finite_sum, implicit, stream  # noqa: E402
+from nestopt.autodiff import deterministic, finite_sum, implicit_jacobians, stream  # noqa: E402
 
 
 def waves(y, batch):
@@ -37,7 +37,7 @@ def twins():
     return by_hand, Problem(levels, by_hand.prox, by_hand.start)
 
 
-@pytest.mark.parametrize("small", [0, implicit.SMALL], ids=["in terms", "formed"])
+@pytest.mark.parametrize("small", [0, implicit_jacobians.SMALL], ids=["in terms", "formed"])
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -52,7 +52,7 @@ def twins():
     ],
 )
 def test_methods_take_the_same_steps_as_by_hand(twins, name, options, small, monkeypatch):
-    monkeypatch.setattr(implicit, "SMALL", small)
+    monkeypatch.setattr(implicit_jacobians, "SMALL", small)
     method = load("method", name)(step=np.array([0.1, 0.05]), batch=2, **options)
     expected, got = (solve(each, method, Budget(steps=15), runs=2, records=1) for each in twins)
     np.testing.assert_allclose(got.x, expected.x, atol=1e-10)

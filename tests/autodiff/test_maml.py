@@ -8,7 +8,7 @@ import pytest
 from nestopt.core.budget import Budget
 from nestopt.core.method import Steps
 from nestopt.errors import NestoptError
-from nestopt.problems.maml.problem import maml
+from nestopt.problems.maml.composition import maml
 from nestopt.problems.maml.tasks import QUERY, SUPPORT, Tasks, split
 from nestopt.replication.data.stand_ins import strokes
 from nestopt.replication.experiments.protocols.maml import instances
@@ -18,8 +18,8 @@ from nestopt.solving.solver import solve
 jax = pytest.importorskip("jax")
 jnp = jax.numpy
 
-from nestopt.autodiff import implicit  # noqa: E402
-from nestopt.problems.maml.oracle import PoolOracle  # noqa: E402
+from nestopt.autodiff import implicit_jacobians  # noqa: E402
+from nestopt.problems.maml.pool_oracle import PoolOracle  # noqa: E402
 
 IMAGES = strokes(60, 8, 12)
 WAYS, POOL, POOL_STEPS, INNER_STEP, STEPS = 3, 2, 4, 0.05, 7
@@ -32,8 +32,8 @@ D = 9 * 4 + 4 + 4 * WAYS + WAYS
 @pytest.fixture(autouse=True)
 def never_formed(monkeypatch):
     """Even these tiny Jacobians stay matrix-free."""
-    monkeypatch.setattr(implicit, "SMALL", 0)
-    monkeypatch.setattr(implicit, "LARGEST", 0)
+    monkeypatch.setattr(implicit_jacobians, "SMALL", 0)
+    monkeypatch.setattr(implicit_jacobians, "LARGEST", 0)
 
 
 def task_loss(w, images):

@@ -8,8 +8,8 @@ from nestopt.replication.data.stand_ins import strokes
 
 pytest.importorskip("jax")
 
-from nestopt.problems.maml.oracle import PoolOracle
-from nestopt.problems.maml.problem import maml
+from nestopt.problems.maml.composition import maml
+from nestopt.problems.maml.pool_oracle import PoolOracle
 
 
 def test_a_second_support_set_that_all_levels_share_inflates_the_gradient(monkeypatch):

@@ -13,7 +13,7 @@ import pytest
 from provenance.conftest import CURVE, Project
 
 from nestopt import Budget, read_labelled, read_returns
-from nestopt.cli.template import PARTS
+from nestopt.cli.init_folder import PARTS
 from nestopt.replication.provenance.publish import publish
 from nestopt.solving import catalog
 

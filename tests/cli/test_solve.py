@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from nestopt import Budget, get_method, mean_variance
-from nestopt.cli import engine
+from nestopt.cli import compile_cost
 from nestopt.native import jit
-from nestopt.replication.data.synthetic import random_mdp
-from nestopt.solving.check import Entrant
+from nestopt.replication.data.vrsc_pg_generators import random_mdp
+from nestopt.solving.argument_checks import MethodChoice
+from nestopt.solving.method_run import Runner
 from nestopt.solving.pilot import search_step
-from nestopt.solving.run import Runner
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
 QUICK = f"{SOLVE} method.step=0.1 budget.passes=5"
@@ -202,7 +202,7 @@ def test_a_classifier_is_scored_on_a_second_file(nestopt, returns, read):
 @pytest.mark.parametrize("asked", ["compiled", "auto"])
 def test_the_engine_that_ran_is_reported(nestopt, returns, read, monkeypatch, recwarn, asked):
     Path("own.py").write_text(OWN_LEVEL)
-    monkeypatch.setattr("nestopt.cli.runner.choose_engine", lambda *arguments: "compiled")
+    monkeypatch.setattr("nestopt.cli.command_runner.choose_engine", lambda *arguments: "compiled")
     outcome = nestopt(f"{QUICK} problem=own.py:plain engine={asked}")
     assert outcome.status == 0 and read("fit/result.json")["engine"] == "array"
     assert outcome.err.count("falls back to array") == (asked == "compiled") and not recwarn.list
@@ -217,7 +217,7 @@ def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatc
     def too_bold(*arguments, **how):
         return replace(search_step(*arguments, **how), step=3.2)
 
-    monkeypatch.setattr("nestopt.solving.run.search_step", too_bold)
+    monkeypatch.setattr("nestopt.solving.method_run.search_step", too_bold)
     outcome, result = nestopt(f"{SOLVE} method=civr budget.passes=30"), read("fit/result.json")
     assert outcome.status == 0 and "start again" in outcome.err
     assert result["step"] == 3.2 / 2 ** result["pilot"]["halvings"] < 3.2
@@ -229,12 +229,12 @@ def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatc
 )
 def test_the_kernels_are_used_where_they_pay(nestopt, returns, monkeypatch, passes, cached, chosen):
     monkeypatch.setattr(jit, "is_cached", lambda: cached)
-    runner, entrant = Runner(Budget(passes=passes)), Entrant("smvr", get_method("smvr"), False)
-    assert engine.choose_engine(runner, mean_variance(returns), [entrant]) == chosen
+    runner, choice = Runner(Budget(passes=passes)), MethodChoice("smvr", get_method("smvr"), False)
+    assert compile_cost.choose_engine(runner, mean_variance(returns), [choice]) == chosen
 
 
 def test_the_cache_is_seen_once_the_kernels_are_loaded():
-    from nestopt.kernels.machine import machine
+    from nestopt.kernels.interpreter import machine
 
     machine()
     assert jit.is_cached()

@@ -17,8 +17,8 @@ from nestopt.methods.estimators import MiniBatch
 from nestopt.methods.scgd import Scgd
 from nestopt.methods.smvr import Smvr, SmvrFs
 from nestopt.methods.updates import Proximal
+from nestopt.problems.builtin_formulas import DeviationTradeoff
 from nestopt.problems.formula import formula
-from nestopt.problems.formulas import DeviationTradeoff
 from nestopt.solving import chunks
 from nestopt.solving.solver import solve
 from nestopt.solving.tuning import solve_each

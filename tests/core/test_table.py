@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from nestopt.core.table import Table
+from nestopt.core.saga_table import SagaTable
 from nestopt.testing import examples
 
 
-@pytest.mark.parametrize("start", [Table.filled, Table.empty])
+@pytest.mark.parametrize("start", [SagaTable.filled, SagaTable.empty])
 @pytest.mark.parametrize(
     "example", ["mean_variance", "mean_deviation", "tilted_erm_sparse", "policy_evaluation"]
 )
@@ -26,6 +26,8 @@ def test_the_estimate_is_unbiased_whatever_the_table_holds():
     runs = level.size  # run j draws component j, so the mean over runs is the expectation
     old, new = (np.tile(rng.normal(size=level.inputs), (runs, 1)) for _ in range(2))
     indices = np.arange(runs)[:, None]
-    estimates = Table.filled(level, old).exchange(level, new, indices, level.select(indices), 1.0)
+    estimates = SagaTable.filled(level, old).exchange(
+        level, new, indices, level.select(indices), 1.0
+    )
     for estimate, exact in zip(estimates, level.evaluate(new, None, True, True), strict=True):
         np.testing.assert_allclose(estimate.mean(axis=0), exact[0], atol=1e-13)

@@ -14,7 +14,7 @@ import pytest
 from nestopt.errors import NestoptError
 from nestopt.replication.data import download
 from nestopt.replication.data.fetch import fetch
-from nestopt.replication.data.offer import local_offer
+from nestopt.replication.data.mirror_state import mirror_fingerprint
 from nestopt.replication.files import write_json
 from nestopt.replication.planning.job import STORE
 from nestopt.replication.planning.plan import refresh_stamp
@@ -287,7 +287,7 @@ def test_strict_refuses_stand_ins_with_the_remedy(source, store, mirror):
     assert fetch(source, store, strict=True)["grade"] == "revised"
 
 
-@pytest.mark.parametrize("call", [fetch, local_offer])
+@pytest.mark.parametrize("call", [fetch, mirror_fingerprint])
 def test_bad_settings_are_named(source, store, mirror, call):
     fetch(source, store)
     with pytest.raises(NestoptError, match="Did you mean 'credit'"):
@@ -308,18 +308,18 @@ def test_the_offer_outlasts_a_fetch_and_the_mirror(
 ):
     put(mirror, *mirrored)
     serve(server, *served)
-    offer = local_offer(source, store)
+    offer = mirror_fingerprint(source, store)
     assert not store.exists()
     fetch(source, store)
-    assert local_offer(source, store) == offer
+    assert mirror_fingerprint(source, store) == offer
     monkeypatch.delenv("NESTOPT_MIRROR")
-    assert local_offer(source, store) == offer
+    assert mirror_fingerprint(source, store) == offer
     fetch(source, store)
-    assert local_offer(source, store) == offer
+    assert mirror_fingerprint(source, store) == offer
 
 
 def test_the_offer_changes_with_each_better_or_replaced_file(source, store, mirror):
-    offers = [local_offer(source, store)]
+    offers = [mirror_fingerprint(source, store)]
     arrivals = [
         ("substitute", CONTENT["substitute"]),
         ("revised", CONTENT["revised"]),
@@ -328,16 +328,16 @@ def test_the_offer_changes_with_each_better_or_replaced_file(source, store, mirr
     ]
     for grade, content in arrivals:
         (mirror / f"{grade}.txt").write_bytes(content)
-        offers.append(local_offer(source, store))
+        offers.append(mirror_fingerprint(source, store))
         assert (store / fetch(source, store)["files"][0]["path"]).read_bytes() == content
     assert len(set(offers)) == 5
     (mirror / "pinned.txt").unlink()
-    assert local_offer(source, store) == offers[-1]
+    assert mirror_fingerprint(source, store) == offers[-1]
 
 
 def test_the_offer_and_the_prepared_file_import_little():
     code = (
-        "import sys, nestopt.replication.data.offer; assert 'numpy' not in sys.modules;"
+        "import sys, nestopt.replication.data.mirror_state; assert 'numpy' not in sys.modules;"
         "import nestopt.replication.data.prepared; assert 'scipy' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

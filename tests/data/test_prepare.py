@@ -21,7 +21,7 @@ from nestopt.replication.data.fetch import fetch
 from nestopt.replication.data.prepare import content_hash, prepare
 from nestopt.replication.data.prepared import Prepared
 from nestopt.replication.data.source import alternatives
-from nestopt.replication.data.synthetic import random_mdp, synthetic_rewards
+from nestopt.replication.data.vrsc_pg_generators import random_mdp, synthetic_rewards
 
 CONFIG = Path(__file__).parents[2] / "config"
 LABELLED = {

@@ -8,16 +8,16 @@ from kernels.engines import both_engines
 
 from nestopt.core.budget import Budget
 from nestopt.core.prox import Box, L1Ball, Simplex
-from nestopt.kernels import engine
-from nestopt.kernels.layout import Layout
+from nestopt.kernels import kernel_engine
+from nestopt.kernels.problem_layout import ProblemLayout
 from nestopt.solving.catalog import load
 from nestopt.testing import examples
 
 
 @pytest.mark.parametrize("name", ["smvr", "a_tscgd", "smvr_fs"])
 def test_schedules_and_draws_carry_across_blocks(name, monkeypatch):
-    monkeypatch.setattr(engine, "TRACED_STEPS", 13)
-    monkeypatch.setattr(engine, "DRAWS_AT_ONCE", 100)
+    monkeypatch.setattr(kernel_engine, "TRACED_STEPS", 13)
+    monkeypatch.setattr(kernel_engine, "DRAWS_AT_ONCE", 100)
     method = load("method", name)(step=0.02, batch=3)
     both_engines(examples()["mean_deviation"], method, Budget(steps=100))
 
@@ -44,7 +44,7 @@ def test_a_mostly_zero_dense_matrix_is_read_by_its_nonzeros():
     random = np.random.default_rng(0)
     features = random.normal(size=(60, 40)) * (random.random((60, 40)) < 0.1)
     problem = load("problem", "classification")(features, np.resize([1.0, -1.0], 60))
-    assert Layout.of(problem).density < 0.2
+    assert ProblemLayout.of(problem).density < 0.2
     for name in ("prox_saga", "prox_sarah_cstp", "smvr_adam"):
         both_engines(problem, load("method", name)(step=0.1), Budget(steps=90))
 

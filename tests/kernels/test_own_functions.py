@@ -16,8 +16,8 @@ from scipy.special import logsumexp
 import nestopt
 from nestopt import Budget, NestoptError, Problem, formula, get_method, over_rows
 from nestopt.core.driver import array_engine
-from nestopt.kernels import scalar
-from nestopt.solving import engines
+from nestopt.kernels import function_compiler
+from nestopt.solving import engine_choice
 from nestopt.solving.solver import solve
 from nestopt.testing import check_problem
 
@@ -61,19 +61,25 @@ def test_several_inputs_and_outputs():
     both_engines(problem, get_method("smvr", batch=2), SHORT)
 
 
-UFUNCS = [each for each in [*scalar._CALLS, *scalar._DERIVED] if isinstance(each, np.ufunc)]
+UFUNCS = [
+    each
+    for each in [*function_compiler._CALLS, *function_compiler._DERIVED]
+    if isinstance(each, np.ufunc)
+]
 UFUNCS = [each for each in UFUNCS if "bitwise" not in each.__name__ and each is not np.invert]
 NUMBERS = st.one_of(st.floats(-30, 30), st.sampled_from([0.0, 1.0, math.nan]))
 
 
-@pytest.mark.parametrize("ufunc", [*UFUNCS, *scalar._TESTS], ids=lambda each: each.__name__)
+@pytest.mark.parametrize(
+    "ufunc", [*UFUNCS, *function_compiler._TESTS], ids=lambda each: each.__name__
+)
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(NUMBERS, NUMBERS)
 def test_machine_code_computes_what_numpy_does(ufunc, a, b):
     def function(*y):
         return [ufunc(*y[: ufunc.nin])], [], False
 
-    code = scalar.compile_formula(function, 2)
+    code = function_compiler.compile_formula(function, 2)
     y, value = np.array([a, b]), np.zeros(1)
     call = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)(code.address)
     call(y.ctypes.data, value.ctypes.data, None)
@@ -166,8 +172,8 @@ def test_auto_weighs_steps_and_not_samples():
 
     def compiles(budget, **options):
         method, limit = replace(get_method("smvr"), **options), budget.limit(problem)
-        seconds = engines.array_seconds(problem, method, limit, 1)
-        return engines.engine_for("auto", "numpy", problem, seconds) is not array_engine
+        seconds = engine_choice.array_seconds(problem, method, limit, 1)
+        return engine_choice.engine_for("auto", "numpy", problem, seconds) is not array_engine
 
     assert compiles(Budget(samples=10_000), batch=1)
     assert not compiles(Budget(samples=30_000), batch=64)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 
 from nestopt import Budget, Problem, formula, get_method, over_rows
 from nestopt.core.oracle import Uncompilable
-from nestopt.kernels import layout, scalar
+from nestopt.kernels import function_compiler, problem_layout
 from nestopt.problems.classification import LOSSES
 from nestopt.solving.catalog import load
 from nestopt.solving.solver import solve
@@ -110,12 +110,12 @@ def test_a_small_difference_at_the_real_scores_is_found():
 
 def test_check_problem_finds_a_kernel_that_takes_other_steps(monkeypatch):
     def said_to_be_linear(link):
-        code, _, reads_targets = scalar.compile_link(link)
+        code, _, reads_targets = function_compiler.compile_link(link)
         return code, True, reads_targets
 
     problem = Problem([over_rows(ROWS, lambda s, t: (np.exp(s), np.exp(s)))])
     check_problem(problem)
-    monkeypatch.setattr(layout, "compile_link", said_to_be_linear)
+    monkeypatch.setattr(problem_layout, "compile_link", said_to_be_linear)
     with pytest.raises(AssertionError, match="engine=compiled and engine=array differ"):
         check_problem(problem)
 
@@ -209,7 +209,7 @@ def test_the_machine_code_of_a_drawn_link_agrees_or_is_declined(count=600):
     compiled = 0
     for text, link, slopes in drawn_links(count):
         try:
-            code = scalar.compile_link(lambda s, t, *_, link=link: link(s, t))[0]
+            code = function_compiler.compile_link(lambda s, t, *_, link=link: link(s, t))[0]
         except Uncompilable:
             continue
         compiled += 1
@@ -240,4 +240,4 @@ def test_no_built_in_problem_is_declined_at_any_scale(scale):
         ("tilted_erm", [rows, labels], {}),
     ]:
         problem = load("problem", name)(*data, **options)
-        assert layout.Layout.of(problem).levels[:, layout.CODE].all()
+        assert problem_layout.ProblemLayout.of(problem).levels[:, problem_layout.CODE].all()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 
 from nestopt.core.budget import Budget
-from nestopt.kernels import special
+from nestopt.kernels import sarah_step
 from nestopt.problems.classification import LOSSES, classification
 from nestopt.solving.catalog import load
 from nestopt.solving.solver import solve
@@ -19,7 +19,7 @@ PAIRS = list(zip(NAMES, ["nn", "logistic_difference"], strict=True))
 
 
 def assert_kernel_equals_core(problem, method, *, lazy, records=1):
-    kernel, taken = special.sarah(), []
+    kernel, taken = sarah_step.sarah(), []
 
     def watched(*arguments):
         assert arguments[-1] == lazy
@@ -27,7 +27,7 @@ def assert_kernel_equals_core(problem, method, *, lazy, records=1):
         kernel(*arguments)
 
     budget, how = Budget(steps=problem.size + 5), {"runs": 2, "records": records}
-    with patch.multiple(special, sarah=lambda: watched, LAZY_BELOW=2.0 if lazy else 0.0):
+    with patch.multiple(sarah_step, sarah=lambda: watched, LAZY_BELOW=2.0 if lazy else 0.0):
         compiled = solve(problem, method, budget, engine="compiled", **how)
     core = solve(problem, method, budget, engine="array", **how)
     assert sum(taken) == 2 * (problem.size + 3)  # all but the two full gradients

@@ -9,9 +9,9 @@ from scipy.sparse import csr_matrix
 
 from nestopt.core.budget import Budget
 from nestopt.core.method import Method, Steps
-from nestopt.kernels import engine, tracer
+from nestopt.kernels import kernel_engine, tracer
 from nestopt.methods.estimators import MiniBatch
-from nestopt.problems import rows
+from nestopt.problems import data_matrix
 from nestopt.solving.catalog import load
 
 ROWS = 50
@@ -49,7 +49,7 @@ def test_the_two_layer_portfolio(name, width, batch):
 
 
 def test_a_matrix_too_large_to_copy_is_read_where_it_lies(monkeypatch):
-    monkeypatch.setattr(rows, "LARGEST_COPY", 0)
+    monkeypatch.setattr(data_matrix, "LARGEST_COPY", 0)
     problem = load("problem", "mean_deviation")(np.random.default_rng(0).normal(size=(ROWS, 21)))
     both_engines(problem, load("method", "smvr")(step=0.01, batch=6), Budget(steps=25))
     assert problem.levels[0].rows.aligned is problem.levels[1].rows.matrix
@@ -100,7 +100,7 @@ class Shuffling(Method):
 @given(st.lists(st.tuples(st.integers(0, 5), *[st.integers(0, 3)] * 3), max_size=8))
 def test_any_step_may_reuse_its_spent_vectors(orders):
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr(engine, "array_engine")  # so that no step can fall back to it
+        patch.delattr(kernel_engine, "array_engine")  # so that no step can fall back to it
         patch.setattr(Shuffling, "orders", orders)
         both_engines(
             classification(11, sparse=False), Shuffling(step=0.3), Budget(steps=6), records=2

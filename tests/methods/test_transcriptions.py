@@ -10,7 +10,7 @@ from methods.toy import Replay, toy
 
 from nestopt.core.budget import Budget
 from nestopt.core.oracle import Oracle
-from nestopt.core.table import Table
+from nestopt.core.saga_table import SagaTable
 from nestopt.solving.catalog import METHODS, load
 from nestopt.solving.solver import solve
 
@@ -120,7 +120,7 @@ def test_every_method_option_and_choice_has_a_transcription(name):
 @pytest.fixture
 def picks(monkeypatch):
     """Records the steps chosen for handovers, and forgets the probe for a table's shape."""
-    chosen, choose, empty = [], Oracle.choose, Table.empty
+    chosen, choose, empty = [], Oracle.choose, SagaTable.empty
 
     def recorded(oracle, count):
         result = choose(oracle, count)
@@ -133,7 +133,7 @@ def picks(monkeypatch):
         return table
 
     monkeypatch.setattr(Oracle, "choose", recorded)
-    monkeypatch.setattr(Table, "empty", unrecorded)
+    monkeypatch.setattr(SagaTable, "empty", unrecorded)
     return chosen
 
 

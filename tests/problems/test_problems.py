@@ -16,9 +16,9 @@ from nestopt.problems.mean_deviation import mean_deviation
 from nestopt.problems.mean_variance import mean_variance
 from nestopt.problems.policy_evaluation import policy_evaluation
 from nestopt.problems.tilted_erm import tilted_erm
-from nestopt.replication.data.synthetic import random_mdp
+from nestopt.replication.data.vrsc_pg_generators import random_mdp
 from nestopt.solving.catalog import PROBLEMS, load
-from nestopt.solving.deterministic.search import search
+from nestopt.solving.deterministic.minimise import search
 from nestopt.solving.solver import solve
 from nestopt.testing import check_problem, examples
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_matrix
 
 from nestopt.native import products
-from nestopt.problems import rows
-from nestopt.problems.links import moments
+from nestopt.problems import data_matrix
+from nestopt.problems.builtin_links import moments
+from nestopt.problems.data_matrix import Rows
 from nestopt.problems.ridge import Ridge
-from nestopt.problems.rows import Rows
 
 SIZES = st.integers(1, 40)
 
@@ -30,7 +30,7 @@ def test_the_sparse_kernel_multiplies_like_a_dense_matrix(count, width, runs, de
 
 
 def test_a_diverged_run_does_not_reach_the_others_in_a_sparse_product(monkeypatch):
-    monkeypatch.setattr(rows, "KERNEL_PRODUCTS", 0)
+    monkeypatch.setattr(data_matrix, "KERNEL_PRODUCTS", 0)
     matrix, y = np.triu(np.ones((9, 9))), np.ones((5, 9))
     y[2] = np.nan
     sparse = Rows(csr_matrix(matrix))

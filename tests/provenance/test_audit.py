@@ -7,7 +7,7 @@ import pytest
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import sha256
-from nestopt.replication.provenance import run, sources
+from nestopt.replication.provenance import run_records, sources
 from nestopt.replication.provenance.audit import audit
 
 
@@ -81,7 +81,7 @@ def test_without_a_checkout_the_installed_package_is_rehashed(project, tmp_path,
 
 def test_tree_reaches_the_origin_and_shows_and_hashes_each_file_once(project, monkeypatch):
     hashed = Counter()
-    monkeypatch.setattr(run, "sha256", lambda path: hashed.update([path]) or sha256(path))
+    monkeypatch.setattr(run_records, "sha256", lambda path: hashed.update([path]) or sha256(path))
     result = audit(project.figures / "civr/fig1.png")
     assert set(hashed.values()) == {1}
     assert result.render().count("origin: the publisher") == 1

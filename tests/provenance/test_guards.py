@@ -13,10 +13,10 @@ from provenance.test_verify import curve, outcome
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import sha256
-from nestopt.replication.provenance import compare, spread
+from nestopt.replication.provenance import seed_spread, tolerances
 from nestopt.replication.provenance.audit import audit
 from nestopt.replication.provenance.crate import export_crate
-from nestopt.replication.provenance.judge import Pair
+from nestopt.replication.provenance.curve_comparison import Pair
 from nestopt.replication.provenance.mirror import export_mirror
 from nestopt.replication.provenance.publish import publish
 from nestopt.replication.provenance.record import read_record
@@ -38,7 +38,7 @@ def points(*means, x=None):
     ],
 )
 def test_a_curves_first_comparison_names_what_differs(ours, theirs, complaint):
-    found = compare.compare_curve(ours, theirs, accuracies=False)
+    found = tolerances.compare_curve(ours, theirs, accuracies=False)
     assert found is None if complaint is None else complaint in found
 
 
@@ -64,13 +64,13 @@ def risen(height):
     ],
 )
 def test_a_curves_second_comparison_does_too(ours, theirs, complaint):
-    found = spread.curves_differ(ours, theirs, 20, linear=False, vintage=False)
+    found = seed_spread.curves_differ(ours, theirs, 20, linear=False, vintage=False)
     assert found is None if complaint is None else complaint in found
 
 
 def test_the_limit_is_the_one_in_the_manual_and_a_band_has_its_width():
-    assert spread.limit(20) == pytest.approx(4.4, abs=0.06)
-    assert not spread.cells_differ("3.3", "3.0", ["3.0", "2.8 to 3.2"], 20)
+    assert seed_spread.limit(20) == pytest.approx(4.4, abs=0.06)
+    assert not seed_spread.cells_differ("3.3", "3.0", ["3.0", "2.8 to 3.2"], 20)
 
 
 def findings(folder, ours, theirs, summaries=(), **how):

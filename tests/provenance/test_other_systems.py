@@ -17,12 +17,12 @@ sys.modules.update(dict.fromkeys(["fcntl", "resource", "pwd", "grp", "termios"])
 import nestopt
 from nestopt.cli.main import main
 from nestopt.native import jit
-from nestopt.replication.data.store import Shelf
+from nestopt.replication.data.store import SourceStore
 from pathlib import Path
 
 assert all(getattr(nestopt, name) is not None for name in nestopt.__all__)
 jit.is_cached()  # takes the cache's lock
-with Shelf(Path("store"), "toy").locked():
+with SourceStore(Path("store"), "toy").locked():
     Path("returns.csv").write_text("A,B\\n1.5,-2\\n-0.5,3\\n2,0.5\\n")
 for line in (
     "solve problem=mean_variance data.path=returns.csv",

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from nestopt.errors import NestoptError
+from nestopt.replication.provenance.checksummed_json import DamagedError, with_checksum
 from nestopt.replication.provenance.environment import environment, git_state
 from nestopt.replication.provenance.record import (
     find_record,
@@ -14,7 +15,6 @@ from nestopt.replication.provenance.record import (
     record_path,
     write_record,
 )
-from nestopt.replication.provenance.sealed import DamagedError, seal
 
 
 def test_record_path_replaces_the_last_suffix():
@@ -67,7 +67,7 @@ def test_any_changed_byte_is_detected(empty):
 
 def test_newer_version_is_refused(empty):
     with pytest.raises(NestoptError, match="Upgrade"):
-        read_record(empty.write("a.provenance.json", seal({"version": 2})))
+        read_record(empty.write("a.provenance.json", with_checksum({"version": 2})))
 
 
 def test_no_absolute_path_is_recorded(empty, tmp_path):

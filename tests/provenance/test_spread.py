@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from nestopt.replication.analysis.intervals import interval
-from nestopt.replication.provenance import spread
-from nestopt.replication.provenance.judge import Pair
+from nestopt.replication.provenance import seed_spread
+from nestopt.replication.provenance.curve_comparison import Pair
 
 X = np.linspace(0, 100, 21)
 
@@ -23,7 +23,7 @@ def curve(seed, runs=20, pace=1.0, start=0.0):
 def alarms(runs=20, vintage=False, **change):
     pairs = ((curve(2 * k, runs, **change), curve(2 * k + 1, runs)) for k in range(100))
     how = {"linear": False, "vintage": vintage}
-    return sum(bool(spread.curves_differ(*pair, runs, **how)) for pair in pairs)
+    return sum(bool(seed_spread.curves_differ(*pair, runs, **how)) for pair in pairs)
 
 
 @pytest.mark.parametrize("runs", [5, 20])
@@ -48,7 +48,7 @@ def test_another_vintage_may_start_elsewhere_but_must_keep_its_shape():
     ],
 )
 def test_cells_are_held_to_the_spread_in_their_row(cell, wanted, differs):
-    assert spread.cells_differ(cell, wanted, [wanted, "3.25 to 3.37"], 20) == differs
+    assert seed_spread.cells_differ(cell, wanted, [wanted, "3.25 to 3.37"], 20) == differs
 
 
 def test_only_a_close_call_may_change_a_verdict():
@@ -56,9 +56,9 @@ def test_only_a_close_call_may_change_a_verdict():
         ends = {"low": estimate - 0.1, "high": estimate + 0.1}
         return [{"what": "lead", "estimate": estimate, "outcome": outcome, **ends}]
 
-    assert spread.is_borderline(effect(0.05, "open"), effect(0.15, "holds"))
-    assert not spread.is_borderline(effect(-1, "fails"), effect(0.15, "holds"))
-    assert not spread.is_borderline(effect(0.15, "holds"), effect(0.15, "holds"))
+    assert seed_spread.is_borderline(effect(0.05, "open"), effect(0.15, "holds"))
+    assert not seed_spread.is_borderline(effect(-1, "fails"), effect(0.15, "holds"))
+    assert not seed_spread.is_borderline(effect(0.15, "holds"), effect(0.15, "holds"))
 
 
 @pytest.mark.parametrize(

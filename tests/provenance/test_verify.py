@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from provenance.conftest import CURVE
 
 from nestopt.errors import NestoptError
-from nestopt.replication.provenance.judge import Pair
+from nestopt.replication.provenance.curve_comparison import Pair
 from nestopt.replication.provenance.publish import publish
 from nestopt.replication.provenance.verify import verify
 

@@ -5,7 +5,7 @@ import pytest
 
 from nestopt.errors import NestoptError
 from nestopt.problems.ridge import Ridge
-from nestopt.replication.experiments.rates.problems import DISTINCT, instance
+from nestopt.replication.experiments.rates.known_problems import DISTINCT, instance
 
 CASES = [
     ("bowl", {}),

@@ -22,8 +22,8 @@ from nestopt.replication.analysis.effects import tolerance
 from nestopt.replication.analysis.rates import fit_sheet, rate_table
 from nestopt.replication.experiments.rates import baselines
 from nestopt.replication.experiments.rates.controls import memoryless
+from nestopt.replication.experiments.rates.known_problems import instance
 from nestopt.replication.experiments.rates.measure import measure
-from nestopt.replication.experiments.rates.problems import instance
 from nestopt.solving.solver import solve
 
 CONFIG = Path(__file__).parents[2] / "config"

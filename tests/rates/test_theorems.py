@@ -11,8 +11,8 @@ from nestopt.errors import NestoptError
 from nestopt.methods.constants import Constants, LevelConstants
 from nestopt.methods.smvr import Smvr
 from nestopt.methods.theorems import theorem
+from nestopt.replication.experiments.rates.known_problems import instance
 from nestopt.replication.experiments.rates.lemma import squared_errors
-from nestopt.replication.experiments.rates.problems import instance
 from nestopt.solving.solver import solve
 
 # By hand: ℓ_F = 10, L_F = 2² · 7 + 5 · 3 = 43, G₀ = 2 (784 + 225), σ₀² = 2 (196 + 400),

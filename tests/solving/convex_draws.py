@@ -17,7 +17,7 @@ from scipy.special import logsumexp
 
 import nestopt
 from nestopt.solving import catalog
-from nestopt.solving.deterministic.search import search
+from nestopt.solving.deterministic.minimise import search
 
 NAMES = ("mean_variance", "mean_deviation", "classification", "kl_dro", "policy_evaluation")
 PROXES = (

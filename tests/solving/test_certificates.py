@@ -14,10 +14,10 @@ from solving import convex_draws
 
 import nestopt
 from nestopt import Budget, NestoptError, Problem, over_rows
+from nestopt.solving.certify.duality_gap import certify_convex
 from nestopt.solving.certify.feasibility import floor_of, guarded
-from nestopt.solving.certify.gap import certify_convex
-from nestopt.solving.certify.local import certify_locally
-from nestopt.solving.model.convex import convex_form
+from nestopt.solving.certify.local_checks import certify_locally
+from nestopt.solving.model.convex_form import convex_form
 from nestopt.solving.model.smooth import AnySmooth
 
 rng = np.random.default_rng(0)

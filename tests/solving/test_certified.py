@@ -8,7 +8,7 @@ from scipy.sparse import csr_matrix
 from solving import drawn
 
 import nestopt
-from nestopt.solving.narrowing import narrowed
+from nestopt.solving.empty_columns import without_empty_columns
 
 RETURNS = np.random.default_rng(0).normal(0.2, 1, (100, 4))
 
@@ -65,7 +65,7 @@ def test_empty_columns_change_nothing(build):
     dense = csr_matrix(RETURNS[:, :3])
     wide = csr_matrix((dense.data, np.take(places, dense.indices), dense.indptr), (100, 10**6))
     problem = replace(build(wide, labels), prox=nestopt.L1(0.01))
-    assert narrowed(problem).problem.dimension == 3
+    assert without_empty_columns(problem).problem.dimension == 3
     small = nestopt.solve(replace(build(dense, labels), prox=problem.prox))
     solution = nestopt.solve(problem)
     assert solution.solved and set(np.flatnonzero(solution.x[0])) <= set(places)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from nestopt import EVERYTHING, Budget, Method, MiniBatch, Proximal, Steps, get_method
-from nestopt.problems.maml.problem import maml
+from nestopt.problems.maml.composition import maml
 from nestopt.replication.data.stand_ins import strokes
 from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
 from nestopt.replication.planning.job import Job
@@ -53,8 +53,10 @@ def interrupted(problem, method, folder, **how):
     """Kill a solve at three quarters. Gives the first share that it reports once resumed."""
 
     def run(progress, key="job"):
-        keepers = Checkpoints(folder / "checkpoint", key)
-        return solve(problem, method, Budget(steps=24), progress=progress, keepers=keepers, **how)
+        checkpointers = Checkpoints(folder / "checkpoint", key)
+        return solve(
+            problem, method, Budget(steps=24), progress=progress, checkpointers=checkpointers, **how
+        )
 
     def kill(share):
         if share >= 0.75:
@@ -123,7 +125,12 @@ def finished_job(folder, digest="code"):
     job = Job("run", [str(folder / "data")], [str(folder / "out.npz")], {}, {}, digest=digest)
     with checkpoints_of(job) as checkpoints:
         found = bool(checkpoints.results)
-        solve(examples()["mean_variance"], get_method("civr"), Budget(steps=4), keepers=checkpoints)
+        solve(
+            examples()["mean_variance"],
+            get_method("civr"),
+            Budget(steps=4),
+            checkpointers=checkpoints,
+        )
     return found
 
 

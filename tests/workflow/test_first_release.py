@@ -8,7 +8,7 @@ import sys
 import pytest
 from workflow.conftest import ROOT, Project
 
-from nestopt.cli.template import PARTS
+from nestopt.cli.init_folder import PARTS
 from nestopt.replication.provenance.audit import audit
 
 RELEASE = "73ac390"

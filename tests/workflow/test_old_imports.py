@@ -4,6 +4,9 @@ from importlib import import_module
 
 import pytest
 
+from nestopt._moved import _MOVED
+from nestopt.replication.provenance.sources import is_module
+
 NAMES = """analysis.convergence:convergence analysis.page:Page analysis.rates:rate_table
 analysis.tables:Table autodiff:finite_sum data.prepared:Prepared errors:NestoptError
 data.readers.labelled:read_labelled data.readers.returns:read_returns experiments.startup:options
@@ -23,3 +26,7 @@ def test_an_old_path_gives_the_same_object_as_the_new_one(name):
 def test_a_module_that_never_was_is_still_missing():
     with pytest.raises(ModuleNotFoundError):
         import_module("nestopt.experiments.nothing")
+
+
+def test_every_module_that_moved_leads_to_one_that_exists():
+    assert [old for old in _MOVED if not is_module(old)] == []

@@ -5,7 +5,7 @@ import pytest
 
 from nestopt import Budget, get_method
 from nestopt.replication.experiments.probes import probes, through_the_schedule
-from nestopt.replication.provenance.judge import OPENING
+from nestopt.replication.provenance.curve_comparison import OPENING
 from nestopt.testing import examples
 
 

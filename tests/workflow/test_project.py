@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from nestopt.replication.analysis.write_up import refreshed
+from nestopt.replication.analysis.generated_docs import refreshed
 from nestopt.replication.provenance.audit import audit
 
 ROOT = Path(__file__).parents[2]

@@ -47,7 +47,7 @@ def searched(finished, tmp_path_factory):
 
 
 def make(project, *arguments):
-    quiet = [sys.executable, "-m", "nestopt.replication.workflow.quiet", "--cores", "1"]
+    quiet = [sys.executable, "-m", "nestopt.replication.workflow.make_command", "--cores", "1"]
     done = project.run([*quiet, *arguments])
     assert done.returncode == 0, done.stdout
     return done.stdout

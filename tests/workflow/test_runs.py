@@ -253,7 +253,7 @@ def test_the_report_takes_what_the_run_does_not_test_from_the_published_study(pr
 
 
 def test_make_prints_progress_and_findings_or_the_error(project):
-    quietly = [sys.executable, "-m", "nestopt.replication.workflow.quiet", "--cores", "1"]
+    quietly = [sys.executable, "-m", "nestopt.replication.workflow.make_command", "--cores", "1"]
     (project.folder / "figures/report.html").unlink()
     done = project.run(quietly)
     lines = done.stdout.splitlines()
@@ -266,7 +266,9 @@ def test_make_prints_progress_and_findings_or_the_error(project):
 
 def test_make_does_without_a_home_cache_that_cannot_be_written(project):
     project.environment["XDG_CACHE_HOME"] = str(project.folder / "Snakefile/no_folder")
-    done = project.run([sys.executable, "-m", "nestopt.replication.workflow.quiet", "--cores", "1"])
+    done = project.run(
+        [sys.executable, "-m", "nestopt.replication.workflow.make_command", "--cores", "1"]
+    )
     assert done.returncode == 0, done.stdout
 
 

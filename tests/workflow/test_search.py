@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nestopt.replication.experiments.search import Outcome, Search
+from nestopt.replication.experiments.grid_search import GridSearch, Outcome
 from nestopt.solving.scoring import stuck
 
 GRID = {"step": [0.1, 1.0, 10.0], "momentum": [0.1, 1.0]}
@@ -25,7 +25,7 @@ def search(score, fails=lambda options, run: False, final_runs=40):
             for options in choices
         ]
 
-    return Search(trial, 3, final_runs)
+    return GridSearch(trial, 3, final_runs)
 
 
 def bowl(best_step, best_momentum=1.0):
@@ -83,7 +83,7 @@ def test_halving_tries_only_the_leaders_again_and_can_change_the_winner():
             scores = [np.array([abs(np.log2(choice["step"] / best))]) for choice in choices]
             return [Outcome(s, s * 0 + 9, np.zeros(1, bool), np.zeros(1, bool)) for s in scores]
 
-        return Search(trial, 1, 0)
+        return GridSearch(trial, 1, 0)
 
     grid, short, long = {"step": [2.0**k for k in range(9)]}, rounds(16), rounds(8)
     assert short.winner(grid, ["step"]) == ({"step": 16}, [])

@@ -10,7 +10,7 @@ from nestopt.errors import NestoptError
 from nestopt.replication.planning.plan import Options
 from nestopt.replication.planning.planner import make_plan
 from nestopt.replication.provenance.audit import audit
-from nestopt.replication.provenance.run import open_run
+from nestopt.replication.provenance.run_records import open_run
 
 ROOT = Path(__file__).parents[2]
 READINGS = """

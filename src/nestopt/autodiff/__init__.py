@@ -1,5 +1,5 @@
 """Levels written as plain functions in `jax.numpy`. Importing this turns on JAX's float64."""
 
-from nestopt.autodiff.levels import deterministic, finite_sum, stream
+from nestopt.autodiff.jax_levels import deterministic, finite_sum, stream
 
 __all__ = ["deterministic", "finite_sum", "stream"]

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 import nestopt
-from nestopt.cli import inputs
-from nestopt.cli.folder import optional_picture, staged
-from nestopt.cli.plot import MAPPING, Curve, as_results, draw
-from nestopt.cli.request import Request, entrant, labelled_names, parse
-from nestopt.cli.runner import CommandRunner, method_fields
+from nestopt.cli import load_problem
+from nestopt.cli.command_runner import CommandRunner, method_fields
+from nestopt.cli.output_folder import optional_picture, staged
+from nestopt.cli.plot import MAPPING, PlottedRuns, as_results, draw
+from nestopt.cli.request import Request, choice, labelled_names, parse
 from nestopt.cli.terminal import INTERRUPTED, aligned, say, show
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.analysis.convergence import GAP
-from nestopt.replication.analysis.final import FinalValues
+from nestopt.replication.analysis.final_values import FinalValues
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import write_json, write_text
-from nestopt.solving.check import Entrant, usual_entrants
+from nestopt.solving.argument_checks import MethodChoice, usual_entrants
 from nestopt.solving.pilot import limited_cost
 from nestopt.solving.ranking import Ranked, rank
 from nestopt.solving.scoring import log_curves
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
     if names:
         _entrants(request, names)  # so that a bad option fails before a large file is read
     request.require_writable(FILES)
-    instance = inputs.load(request)
+    instance = load_problem.load(request)
     problem = instance.problem
     names = names or {each.name: each.name for each in usual_entrants(problem)}
     runner = CommandRunner(request, problem)
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
         "engine": "compiled" if compiled else "array",
     }
     curves = {
-        each.name if each.name.endswith(f":{each.label}") else each.label: Curve(
+        each.name if each.name.endswith(f":{each.label}") else each.label: PlottedRuns(
             each.name, f"{each.label} ({each.score:.2f})", each.result, {"gap": each.gaps}
         )
         for each in found.ranking
@@ -96,22 +96,22 @@ def run(arguments: Namespace) -> int:
     return INTERRUPTED if runner.watch.ended else 0
 
 
-def _entrants(request: Request, names: dict[str, str]) -> dict[str, Entrant]:
+def _entrants(request: Request, names: dict[str, str]) -> dict[str, MethodChoice]:
     shared = request.options.get("method", {})
     if "step" in shared:
         raise NestoptError(
             "compare tunes every step that is not given for one method, as in civr.step=0.1. "
             "Leave method.step out, or use `nestopt solve`."
         )
-    fields = {name: vars(entrant(name, {}).method) for name in names.values()}
+    fields = {name: vars(choice(name, {}).method) for name in names.values()}
     known = {option for options in fields.values() for option in options}
     for option in shared.keys() - known:
         raise unknown("option of these methods", option, known)
-    entrants = {}
+    choices = {}
     for label, name in names.items():
         options = {option: value for option, value in shared.items() if option in fields[name]}
-        entrants[label] = entrant(name, options | request.options.get(label, {}))
-    return entrants
+        choices[label] = choice(name, options | request.options.get(label, {}))
+    return choices
 
 
 def _entry(place: int, each: Ranked, cost: str, end: float) -> dict[str, Any]:

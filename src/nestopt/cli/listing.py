@@ -6,9 +6,9 @@ from dataclasses import fields
 
 import yaml
 
-from nestopt.cli.inputs import arrays_of, file_for
+from nestopt.cli.init_folder import template
 from nestopt.cli.keys import columns
-from nestopt.cli.template import template
+from nestopt.cli.load_problem import arrays_of, file_for
 from nestopt.cli.terminal import aligned, show
 from nestopt.core.problem import Problem
 from nestopt.errors import unknown

@@ -20,7 +20,7 @@ from nestopt.solving.ranking import held
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")
 
 
-class Curve(NamedTuple):
+class PlottedRuns(NamedTuple):
     name: str  # of the method
     legend: str | None
     result: Result
@@ -30,7 +30,7 @@ class Curve(NamedTuple):
 def draw(
     path: Path,
     title: str,
-    curves: dict[str, Curve],
+    curves: dict[str, PlottedRuns],
     metrics: Sequence[Metric],
     cost: str = "samples",
     end: float | None = None,
@@ -50,7 +50,7 @@ def draw(
     return sheet
 
 
-def as_results(panel: str, curves: dict[str, Curve], cost: str) -> Results:
+def as_results(panel: str, curves: dict[str, PlottedRuns], cost: str) -> Results:
     return Results(
         panels=[panel],
         labels={label: curve.legend for label, curve in curves.items()},
@@ -69,7 +69,7 @@ def _plain_ticks(axes: Axes) -> None:
         axes.yaxis.set_major_formatter(ScalarFormatter(useMathText=False))
 
 
-def _runs(curve: Curve, cost: str) -> Runs:
+def _runs(curve: PlottedRuns, cost: str) -> Runs:
     """The workflow's plots have no axis of steps, so any cost takes the place of the samples."""
     result, trace = curve.result, curve.result.trace
     counts = trace.steps, getattr(trace, cost), trace.calls, trace.seconds / len(result.status)

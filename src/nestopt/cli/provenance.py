@@ -5,11 +5,11 @@ from argparse import Namespace
 
 from nestopt.cli.terminal import show
 from nestopt.replication.provenance.audit import audit
-from nestopt.replication.provenance.brief import brief
+from nestopt.replication.provenance.audit_summary import summary
 from nestopt.replication.provenance.crate import export_crate
 from nestopt.replication.provenance.mirror import export_mirror
 from nestopt.replication.provenance.verify import verify
-from nestopt.replication.workflow.stale import stale
+from nestopt.replication.workflow.config_changes import stale
 
 
 def run_audit(arguments: Namespace) -> int:
@@ -17,7 +17,7 @@ def run_audit(arguments: Namespace) -> int:
     if arguments.json:
         show(json.dumps(found.to_json() | {"stale": stale(found)}, indent=1))
     else:
-        show(found.render() if arguments.tree else brief(found, stale(found)))
+        show(found.render() if arguments.tree else summary(found, stale(found)))
     return 0 if found.ok else 1
 
 

@@ -8,15 +8,15 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from nestopt.cli.folder import require_writable
 from nestopt.cli.keys import KEYS, Key
+from nestopt.cli.output_folder import require_writable
 from nestopt.core.arrays import load_backend
 from nestopt.core.budget import Budget
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication import configs
 from nestopt.solving import catalog
-from nestopt.solving.check import ENGINES, Entrant, default_budget
+from nestopt.solving.argument_checks import ENGINES, MethodChoice, default_budget
 
 _WANTED = {int: "a whole number", float: "a number", bool: "true or false"}
 _MOST = {"runs": 10_000, "records": 100_000}
@@ -100,10 +100,10 @@ def labelled_names(text: str) -> dict[str, str]:
     return found
 
 
-def entrant(name: str, options: dict[str, Any]) -> Entrant:
+def choice(name: str, options: dict[str, Any]) -> MethodChoice:
     given = {key: value for key, value in options.items() if (key, value) != ("step", None)}
     method = catalog.load("method", name)(**configs.resolve("method", name, given))
-    return Entrant(name, method, tuned="step" not in given)
+    return MethodChoice(name, method, tuned="step" not in given)
 
 
 def _split(override: str) -> tuple[str, str]:

@@ -11,21 +11,21 @@ from typing import Any
 import numpy as np
 
 import nestopt
-from nestopt.cli import inputs
-from nestopt.cli.folder import optional_picture, staged
-from nestopt.cli.request import entrant, parse
-from nestopt.cli.runner import CommandRunner, method_fields
+from nestopt.cli import load_problem
+from nestopt.cli.command_runner import CommandRunner, method_fields
+from nestopt.cli.output_folder import optional_picture, staged
+from nestopt.cli.request import choice, parse
 from nestopt.cli.terminal import INTERRUPTED, aligned, say, show
-from nestopt.cli.weights import weight_names, weights_csv
+from nestopt.cli.weight_files import weight_names, weights_csv
 from nestopt.core.recorder import ROUNDING
 from nestopt.core.result import Result, Status
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import read_json, write_text
-from nestopt.solving.answer import answer
+from nestopt.solving.argument_checks import usual_entrants
 from nestopt.solving.catalog import short_name
 from nestopt.solving.certify.certificate import Certificate
-from nestopt.solving.check import usual_entrants
-from nestopt.solving.report import Solution
+from nestopt.solving.pipeline import answer
+from nestopt.solving.solution import Solution
 
 VERSION = 1
 FILES = ("result.json", "weights.csv", "trace.csv", "convergence.png")
@@ -37,11 +37,11 @@ def run(arguments: Namespace) -> int:
     request = parse("solve", arguments.overrides)
     options = request.options.get("method", {})
     # Built now, so that a bad option fails before a large file is read.
-    chosen = request["method"] and entrant(request["method"], options)
+    chosen = request["method"] and choice(request["method"], options)
     request.require_writable(FILES)
-    instance = inputs.load(request)
+    instance = load_problem.load(request)
     if options and not chosen:
-        chosen = entrant(usual_entrants(instance.problem)[0].name, options)
+        chosen = choice(usual_entrants(instance.problem)[0].name, options)
     runner = CommandRunner(request, instance.problem)
     solution = answer(instance.problem, chosen, runner, request["certify"])
     if solution.method is None and request.group("budget"):
@@ -85,7 +85,9 @@ def _holds_better(folder: Path, mishap: Status) -> bool:
         return any((folder / file).exists() for file in FILES)
 
 
-def _content(solution: Solution, instance: inputs.Instance, engine: str) -> dict[str, Any]:
+def _content(
+    solution: Solution, instance: load_problem.LoadedProblem, engine: str
+) -> dict[str, Any]:
     best, proof = solution.best, solution.certificate
     runs = [_outcome(solution, run) for run in range(len(solution.status))]
     x = solution.x[best] + 0.0  # no negative zeros
@@ -121,13 +123,13 @@ def _evidence(proof: Certificate) -> dict[str, Any]:
     return {name: _finite(it) if isinstance(it, float) else it for name, it in fields.items()}
 
 
-def _scored(instance: inputs.Instance) -> dict[str, Any]:
+def _scored(instance: load_problem.LoadedProblem) -> dict[str, Any]:
     """A user's problem may have other weights than one for each feature."""
     width = instance.problem.dimension
     return {name: e for name, e in instance.examples.items() if e.features.shape[1] == width}
 
 
-def _majority_share(instance: inputs.Instance) -> float | None:
+def _majority_share(instance: load_problem.LoadedProblem) -> float | None:
     examples = instance.examples.get("training")
     return None if examples is None else (1 + abs(float(examples.labels.mean()))) / 2
 
@@ -159,11 +161,11 @@ def _trace(result: Result) -> Table:
 
 
 def _plot(path: Path, solution: Solution, title: str) -> None:
-    from nestopt.cli.plot import MAPPING, Curve, draw
+    from nestopt.cli.plot import MAPPING, PlottedRuns, draw
     from nestopt.replication.analysis.convergence import OBJECTIVE
 
     name = solution.name
-    curve = Curve(name, short_name(name) if ":" in name else None, solution, {})
+    curve = PlottedRuns(name, short_name(name) if ":" in name else None, solution, {})
     cost = "steps" if solution.method is None else "samples"
     draw(path, title, {name: curve}, [OBJECTIVE, MAPPING], cost)
 

@@ -13,14 +13,14 @@ import numpy as np
 
 from nestopt.core.arrays import to_host
 from nestopt.core.budget import Cost
+from nestopt.core.early_stop import EarlyStop
 from nestopt.core.method import Method, State, Steps, Unwindable
 from nestopt.core.oracle import Oracle, Uncompilable
-from nestopt.core.output import RandomIterate
 from nestopt.core.problem import Problem
+from nestopt.core.random_iterate import RandomIterate
 from nestopt.core.recorder import Metrics, Moment, Recorder
 from nestopt.core.result import Result, Status
-from nestopt.core.resume import Keeper, wound_forward
-from nestopt.core.watch import Watch
+from nestopt.core.resume import Checkpointer, wound_forward
 from nestopt.errors import NestoptError
 
 Allowance = Callable[[Cost], int]  # the cost of one step -> how many may be taken now
@@ -79,8 +79,8 @@ def drive(
     engine: Engine,
     xp: ModuleType,
     progress: Callable[[float], None],
-    keeper: Keeper | None = None,
-    watch: Watch | None = None,
+    checkpointer: Checkpointer | None = None,
+    watch: EarlyStop | None = None,
 ) -> Result:
     """Advance all runs together, recording after the first step at or past each mark.
 
@@ -97,7 +97,7 @@ def drive(
         return _Run(oracle, state, recorder, chosen, Moment(state.x, Cost(), 0.0)), plan
 
     run, plan = begin()
-    if keeper and (stored := keeper.restored([problem, metrics, *run.oracle.levels])):
+    if checkpointer and (stored := checkpointer.restored([problem, metrics, *run.oracle.levels])):
         try:
             run, plan = _resumed(run, plan, stored)
         except Unwindable:
@@ -119,11 +119,11 @@ def drive(
         for steps in stretches(plan, oracle, state):
             done = 0
             while done < steps.count:
-                if keeper and oracle.steps:
-                    keeper.offer(lambda: run, [problem, metrics, *oracle.levels])
+                if checkpointer and oracle.steps:
+                    checkpointer.save_if_due(lambda: run, [problem, metrics, *oracle.levels])
                 most = steps.count - done
                 if chosen is not None:
-                    most = min(most, chosen.offer(state.x, steps.weight))
+                    most = min(most, chosen.consider(state.x, steps.weight))
                 allowed = partial(_steps_to_mark, oracle, marks[run.mark], most)
                 taken = engine(oracle, state, steps, done, allowed, recorder.active)
                 done += taken

@@ -12,8 +12,8 @@ from nestopt.core.arrays import Array, Rate
 from nestopt.core.budget import Cost
 from nestopt.core.level import Batch, Deterministic, FiniteSum, Stream
 from nestopt.core.problem import Problem
+from nestopt.core.saga_table import SagaTable
 from nestopt.core.sampling import Uniforms, generators
-from nestopt.core.table import Table
 
 EVERYTHING = 2**62  # a batch size that sweeps any finite sum
 
@@ -148,20 +148,20 @@ class Oracle:
     ) -> Array:
         return self.evaluate(i, sample, at, less, weight, value=False)[1]
 
-    def table(self, i: int, at: Array, *, fill: bool) -> Table:
+    def table(self, i: int, at: Array, *, fill: bool) -> SagaTable:
         """A table for a finite sum: filled by one sweep, or of zeros and free."""
         level = self.levels[i]
         assert isinstance(level, FiniteSum)
         if not fill:
-            return Table.empty(level, at)
+            return SagaTable.empty(level, at)
         self.samples += level.distinct
         self.calls += level.distinct * (1 + (i < self.last))
-        return Table.filled(level, at)
+        return SagaTable.filled(level, at)
 
     def exchange(
         self,
         i: int,
-        table: Table,
+        table: SagaTable,
         sample: Sample,
         at: Array,
         less: Array = None,
@@ -257,7 +257,7 @@ class Oracle:
         )
 
     def _exchange(
-        self, i: int, table: Table, sample: Sample, at: Array, less: Array, weight: Rate
+        self, i: int, table: SagaTable, sample: Sample, at: Array, less: Array, weight: Rate
     ) -> tuple[Array, Array]:
         level = self.levels[i]
         assert isinstance(level, FiniteSum)

@@ -13,7 +13,7 @@ from nestopt.core.oracle import Oracle
 from nestopt.core.result import Result
 
 
-class Keeper(Protocol):
+class Checkpointer(Protocol):
     """Keeps the progress of one call of the driver. `shared` objects are named, not stored."""
 
     result: Result | None
@@ -21,7 +21,7 @@ class Keeper(Protocol):
     def restored(self, shared: Sequence[object]) -> Any:
         """The last snapshot, or None."""
 
-    def offer(self, snapshot: Callable[[], Any], shared: Sequence[object]) -> None:
+    def save_if_due(self, snapshot: Callable[[], Any], shared: Sequence[object]) -> None:
         """Store a snapshot, if one is due."""
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from nestopt.core.budget import Cost
 from nestopt.core.method import State, Steps
 from nestopt.core.oracle import Oracle, Uncompilable
-from nestopt.kernels import layout as at
-from nestopt.kernels.layout import Layout
+from nestopt.kernels import problem_layout as at
+from nestopt.kernels.problem_layout import ProblemLayout
 from nestopt.kernels.tape import Tape, Vector
 from nestopt.kernels.tracer import Tracer
 
@@ -36,7 +36,9 @@ class Program:
     remembers: bool
 
 
-def trace(oracle: Oracle, layout: Layout, state: State, steps: Steps, k: np.ndarray) -> Program:
+def trace(
+    oracle: Oracle, layout: ProblemLayout, state: State, steps: Steps, k: np.ndarray
+) -> Program:
     """The program of the steps numbered k."""
     program = _trace(Tracer(oracle, layout), oracle.runs, state, steps, k, moving=())
     if program.remembers:  # only a trace shows which arrays move

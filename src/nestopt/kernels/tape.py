@@ -8,8 +8,8 @@ import numpy as np
 
 from nestopt.core.arrays import Rate
 from nestopt.core.oracle import Uncompilable
-from nestopt.kernels import layout as at
-from nestopt.problems.rows import LINE, aligned_zeros
+from nestopt.kernels import problem_layout as at
+from nestopt.problems.data_matrix import LINE, aligned_zeros
 
 _SHAPES = "a step combines arrays of different shapes, or one that is not in its state"
 

@@ -11,15 +11,15 @@ import numpy as np
 from nestopt.core.arrays import Rate
 from nestopt.core.oracle import Oracle, Sample, StandIn, Uncompilable
 from nestopt.core.prox import L1, Box, L1Ball, NoProx
-from nestopt.core.table import Table
-from nestopt.kernels import layout as at
-from nestopt.kernels.layout import Layout
-from nestopt.kernels.snapshots import known_scores
+from nestopt.core.saga_table import SagaTable
+from nestopt.kernels import problem_layout as at
+from nestopt.kernels.problem_layout import ProblemLayout
+from nestopt.kernels.snapshot_scores import known_scores
 from nestopt.kernels.tape import Tape, Vector, is_one
 
 
 class Tracer(StandIn):
-    def __init__(self, oracle: Oracle, layout: Layout) -> None:
+    def __init__(self, oracle: Oracle, layout: ProblemLayout) -> None:
         super().__init__(oracle)
         self.draws = 0
         self.tape, self._rows = Tape(), layout.levels.tolist()
@@ -141,7 +141,13 @@ class Tracer(StandIn):
         return 0 if scores is None else self.tape.outside(scores, scores[0].nbytes)
 
     def _exchange(
-        self, i: int, table: Table, sample: Sample, point: Vector, less: Vector | None, weight: Rate
+        self,
+        i: int,
+        table: SagaTable,
+        sample: Sample,
+        point: Vector,
+        less: Vector | None,
+        weight: Rate,
     ) -> tuple[Any, Any]:
         if self._rows[i][at.KIND] != at.RIDGE:
             raise Uncompilable("a step keeps a table of the Bellman backup")

@@ -9,7 +9,7 @@ from typing import Any
 from nestopt.core.arrays import put
 from nestopt.core.method import State, Steps
 from nestopt.core.oracle import Oracle
-from nestopt.core.table import Table
+from nestopt.core.saga_table import SagaTable
 
 
 def stage(
@@ -50,8 +50,8 @@ def _copied(held: Any) -> Any:
 
 def _with_runs(source: Any, target: Any, runs: list[int]) -> Any:
     """The target, with these runs taken from the source."""
-    if isinstance(source, Table):
-        return Table(*_with_runs([*vars(source).values()], [*vars(target).values()], runs))
+    if isinstance(source, SagaTable):
+        return SagaTable(*_with_runs([*vars(source).values()], [*vars(target).values()], runs))
     if isinstance(source, list):
         return [_with_runs(*parts, runs) for parts in zip(source, target, strict=True)]
     for run in runs if source is not None else ():

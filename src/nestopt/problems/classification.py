@@ -5,8 +5,8 @@ from typing import Any
 from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import unknown
-from nestopt.problems import checks
-from nestopt.problems.links import logistic, logistic_difference, network_loss
+from nestopt.problems import validation
+from nestopt.problems.builtin_links import logistic, logistic_difference, network_loss
 from nestopt.problems.ridge import over_rows
 
 LOSSES = {"nn": network_loss, "logistic_difference": logistic_difference, "logistic": logistic}
@@ -25,9 +25,9 @@ def classification(
             `logistic_difference` is that less log(1 + e^(-s-1)). Only `logistic` is convex.
         l1: Default 1 / rows.
     """
-    features = checks.matrix("features", features)
+    features = validation.matrix("features", features)
     rows = features.shape[0]
     if str(loss) not in LOSSES:
         raise unknown("problem.loss", loss, LOSSES)
-    level = over_rows(features, LOSSES[loss], checks.signs(labels, rows))
-    return Problem([level], L1(1 / rows if l1 is None else checks.weight("l1", l1)))
+    level = over_rows(features, LOSSES[loss], validation.signs(labels, rows))
+    return Problem([level], L1(1 / rows if l1 is None else validation.weight("l1", l1)))

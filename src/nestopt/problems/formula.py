@@ -11,7 +11,7 @@ import numpy as np
 from nestopt.core.arrays import Array, namespace
 from nestopt.core.level import Batch, Deterministic
 from nestopt.errors import NestoptError
-from nestopt.problems.functions import several, tried
+from nestopt.problems.value_and_slope import several, tried
 
 Floors = float | Sequence[float | None] | None
 

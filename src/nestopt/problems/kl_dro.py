@@ -6,10 +6,10 @@ from typing import Any
 from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import NestoptError
-from nestopt.problems import checks
+from nestopt.problems import validation
+from nestopt.problems.builtin_formulas import ScaledLog
+from nestopt.problems.builtin_links import Tilted
 from nestopt.problems.formula import formula
-from nestopt.problems.formulas import ScaledLog
-from nestopt.problems.links import Tilted
 from nestopt.problems.ridge import over_rows
 
 
@@ -26,8 +26,8 @@ def kl_dro(features: Any, labels: Any, *, penalty: float = 1.0, l1: float | None
     """
     if not 1e-2 <= penalty < math.inf:
         raise NestoptError(f"problem.penalty is {penalty}. Give a finite number, 0.01 or more.")
-    rows = checks.matrix("features", features).shape[0]
-    mean = over_rows(features, Tilted(1 / penalty), checks.signs(labels, rows))
+    rows = validation.matrix("features", features).shape[0]
+    mean = over_rows(features, Tilted(1 / penalty), validation.signs(labels, rows))
     # No loss is negative, so the true mean is never below 1.
     levels = [mean, formula(ScaledLog(1 / penalty), floor=1.0)]
-    return Problem(levels, L1(1 / rows if l1 is None else checks.weight("l1", l1)))
+    return Problem(levels, L1(1 / rows if l1 is None else validation.weight("l1", l1)))

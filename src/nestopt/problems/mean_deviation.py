@@ -6,10 +6,10 @@ import numpy as np
 
 from nestopt.core.problem import Problem
 from nestopt.core.prox import Simplex
-from nestopt.problems import checks, portfolio
+from nestopt.problems import portfolio, validation
+from nestopt.problems.builtin_formulas import DeviationTradeoff
+from nestopt.problems.builtin_links import Square
 from nestopt.problems.formula import formula
-from nestopt.problems.formulas import DeviationTradeoff
-from nestopt.problems.links import Square
 from nestopt.problems.ridge import Carry, Ridge
 
 FLOOR = 1e-6  # on the tracked variance, relative to an asset's mean variance
@@ -24,7 +24,7 @@ def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
     Args:
         returns: Periods by assets.
     """
-    returns, risk = checks.matrix("returns", returns), checks.weight("risk", risk)
+    returns, risk = validation.matrix("returns", returns), validation.weight("risk", risk)
     assets = returns.shape[1]
     mean, covariance = portfolio.moments(returns)
     floor = FLOOR * (float(np.trace(covariance)) / assets or 1.0)

@@ -6,10 +6,10 @@ from nestopt.core.level import Level
 from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import unknown
-from nestopt.problems import checks, portfolio
+from nestopt.problems import portfolio, validation
+from nestopt.problems.builtin_formulas import VarianceTradeoff
+from nestopt.problems.builtin_links import Square, moments
 from nestopt.problems.formula import formula
-from nestopt.problems.formulas import VarianceTradeoff
-from nestopt.problems.links import Square, moments
 from nestopt.problems.ridge import Carry, Ridge, over_rows
 
 
@@ -23,8 +23,8 @@ def mean_variance(
         form: `moments` is g_j = (h_j, h_j²) under a deterministic f(y, z) = -y - λy² + λz.
             `two_layer` is G_j = (x, h_j) under F_i(p, c) = -c + λ(⟨r_i, p⟩ - c)².
     """
-    returns, risk = checks.matrix("returns", returns), checks.weight("risk", risk)
-    assets, prox = returns.shape[1], L1(checks.weight("l1", l1))
+    returns, risk = validation.matrix("returns", returns), validation.weight("risk", risk)
+    assets, prox = returns.shape[1], L1(validation.weight("l1", l1))
     mean, covariance = portfolio.moments(returns)
     levels: list[Level]
     if form == "moments":

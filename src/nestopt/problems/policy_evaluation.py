@@ -10,8 +10,8 @@ from nestopt.core.level import FiniteSum
 from nestopt.core.problem import Problem
 from nestopt.core.prox import L1
 from nestopt.errors import NestoptError, unknown
-from nestopt.problems import checks
-from nestopt.problems.links import Square
+from nestopt.problems import validation
+from nestopt.problems.builtin_links import Square
 from nestopt.problems.ridge import over_rows
 
 
@@ -112,10 +112,10 @@ def policy_evaluation(
         residual: `mean`, or `sum` to add the squares up, as ASC-PG's paper does.
     """
     transitions, features = (
-        checks.matrix("transitions", transitions),
-        checks.matrix("features", features),
+        validation.matrix("transitions", transitions),
+        validation.matrix("features", features),
     )
-    rewards, states = checks.matrix("rewards", rewards), len(features)
+    rewards, states = validation.matrix("rewards", rewards), len(features)
     if not transitions.shape == rewards.shape == (states, states):
         raise NestoptError(
             f"The features describe {states} states, but the transitions are {transitions.shape} "
@@ -131,4 +131,4 @@ def policy_evaluation(
     backup = Backup(transitions, rewards, features, discount)
     squares = over_rows(np.hstack([features, -np.eye(states)]), Square(weight))
     exact = BellmanResidual(features - backup.mean_slope, backup.mean_payoff, weight)
-    return Problem([backup, squares], L1(checks.weight("l1", l1)), exact=exact)
+    return Problem([backup, squares], L1(validation.weight("l1", l1)), exact=exact)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestopt.problems.links import identity
+from nestopt.problems.builtin_links import identity
 from nestopt.problems.ridge import Carry, Ridge
 
 

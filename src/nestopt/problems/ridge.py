@@ -9,10 +9,10 @@ import numpy as np
 from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import FiniteSum
 from nestopt.errors import NestoptError
-from nestopt.problems import checks
-from nestopt.problems.functions import several, spread, tried
-from nestopt.problems.links import identity
-from nestopt.problems.rows import Rows, RowSet
+from nestopt.problems import validation
+from nestopt.problems.builtin_links import identity
+from nestopt.problems.data_matrix import Rows, RowSet
+from nestopt.problems.value_and_slope import several, spread, tried
 
 Link = Callable[[Any, Any], tuple[Any, Any]]
 Columns = tuple[Array, ...]
@@ -27,9 +27,9 @@ def over_rows(matrix: Any, link: Link, targets: Any = None) -> "Ridge":
             outputs, the value and the slope are tuples.
         targets: A number for each row. By default, zeros.
     """
-    matrix = checks.matrix("rows", matrix)
+    matrix = validation.matrix("rows", matrix)
     if targets is not None:
-        targets = checks.vector("targets", targets, matrix.shape[0])
+        targets = validation.vector("targets", targets, matrix.shape[0])
     return Ridge(matrix, link, targets)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from nestopt.core.arrays import Array
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
-from nestopt.problems import checks
+from nestopt.problems import validation
+from nestopt.problems.builtin_formulas import LARGEST_EXPONENT, ScaledLog, TiltedMean
+from nestopt.problems.builtin_links import Pair, Tilted, logistic
+from nestopt.problems.data_matrix import Rows
 from nestopt.problems.formula import Formula
-from nestopt.problems.formulas import LARGEST_EXPONENT, ScaledLog, TiltedMean
-from nestopt.problems.links import Pair, Tilted, logistic
 from nestopt.problems.ridge import Ridge, over_rows
-from nestopt.problems.rows import Rows
 
 # A class's tracked mean of e^(τ loss) that is not positive counts as this tilted loss, or minus it.
 LOSS_AT_FLOOR = 4.0
@@ -39,8 +39,8 @@ def tilted_erm(
         sampling: `by_class` fills half of a batch from each class. `uniform` draws from all rows
             alike, so a batch may miss a rare class, whose estimated mean is then 0.
     """
-    features = checks.matrix("features", features)
-    labels = checks.signs(labels, features.shape[0])
+    features = validation.matrix("features", features)
+    labels = validation.signs(labels, features.shape[0])
     for name, tilt in (("sample_tilt", sample_tilt), ("group_tilt", group_tilt)):
         if not 0 < abs(tilt) <= 100:
             raise NestoptError(f"problem.{name} is {tilt}. Give a number in ±100, other than 0.")

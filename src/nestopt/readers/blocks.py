@@ -9,7 +9,7 @@ import numpy as np
 
 from nestopt.readers.dates import from_text, is_date
 from nestopt.readers.numbers import is_gap, is_number
-from nestopt.readers.rows import SPACES, Row, describe, is_value, split, spread
+from nestopt.readers.separators import SPACES, Row, describe, is_value, split, spread
 from nestopt.readers.wording import quoted
 
 _BLANK = re.compile(r'[\s,;|"]*|\s*(```\w*|[-=_+|:\s]*(---|===)[-=_+|:\s]*)')
@@ -35,7 +35,7 @@ class Block:
     notes: list[str] = field(default_factory=list)
 
 
-class Layout:
+class BlockFinder:
     """Finds the blocks among lines that share a separator."""
 
     def __init__(self, lines: list[str], separator: str, header: bool | None = None) -> None:
@@ -72,7 +72,7 @@ class Layout:
             blocks[0].notes.append("This block has no title; it was inferred from the next one.")
         return [part for block in blocks for part in self._parted(block)]
 
-    def as_words(self) -> "tuple[Layout, list[Block]] | None":
+    def as_words(self) -> "tuple[BlockFinder, list[Block]] | None":
         """The one block of a table with no numbers to tell its separator and its rows by."""
         lines = [at for at in self.filled if not self.lines[at].startswith("#")]
         shapes = Counter(
@@ -84,7 +84,7 @@ class Layout:
         if not shapes or len(lines) < 3:
             return None
         (separator, width), _ = shapes.most_common(1)[0]
-        layout = Layout(self.lines, separator)
+        layout = BlockFinder(self.lines, separator)
         full = (len(row) == width and any(row[1:]) for row in map(layout.cells, lines))
         start = next((n for n, is_full in enumerate(full) if is_full), 0)
         first, *others = (layout.cells(at) for at in lines[start:])

@@ -12,12 +12,12 @@ import numpy as np
 
 from nestopt.errors import NestoptError
 from nestopt.readers import limits
-from nestopt.readers.blocks import Block, Layout
+from nestopt.readers.blocks import Block, BlockFinder
 from nestopt.readers.dates import is_date
 from nestopt.readers.frames import is_parquet, parquet_table
+from nestopt.readers.input_table import InputTable
 from nestopt.readers.numbers import decimal_evidence, is_gap, is_number, number, numbers
-from nestopt.readers.rows import SPACES, find_separator, join_quoted, split, spread
-from nestopt.readers.table import Table
+from nestopt.readers.separators import SPACES, find_separator, join_quoted, split, spread
 from nestopt.readers.text import decode_lines
 from nestopt.readers.unpack import FilePath, is_workbook, read_bytes
 from nestopt.readers.wording import counted, listed, quoted
@@ -59,7 +59,9 @@ class Document:
         else:
             self.lines = [] if self._parquet else decode_lines(data, source, encoding, self.notes)
 
-    def table(self, block: str | int | None, header: bool | None, words: bool = False) -> Table:
+    def table(
+        self, block: str | int | None, header: bool | None, words: bool = False
+    ) -> InputTable:
         """With `words`, the table may have no numbers at all."""
         if header not in (None, True, False):
             raise NestoptError(f"data.header is {quoted(header)}. Give true or false.")
@@ -70,7 +72,7 @@ class Document:
         separator = find_separator(self.lines, self.decimal)
         for line in spread(self.lines):
             limits.check(self.source, "columns", len(split(line, separator)))
-        layout = Layout(self.lines, separator, header)
+        layout = BlockFinder(self.lines, separator, header)
         blocks = layout.blocks()
         if words and 2 * sum(len(each.rows) for each in blocks) < len(layout.filled):
             layout, blocks = layout.as_words() or (layout, blocks)
@@ -133,11 +135,11 @@ class Document:
 
     def _read(
         self, block: Block, header: list[str], sample: list[list[str]], separator: str
-    ) -> Table:
+    ) -> InputTable:
         """NumPy reads the columns of plain numbers. All others are read cell by cell."""
         width, lines = len(header), [self.lines[at] for at in block.rows]
         values = np.full((len(lines), width), np.nan)
-        table = Table(self.source, header, values, {}, np.array(block.rows) + 1, self.notes)
+        table = InputTable(self.source, header, values, {}, np.array(block.rows) + 1, self.notes)
         table.is_file = True
         decimal = self.decimal or self._find_decimal(block, sample, separator)
         words = [n for n in range(width) if _is_text([row[n] for row in sample if n < len(row)])]
@@ -234,7 +236,7 @@ def _plain(lines: list[str], separator: str, width: int) -> np.ndarray | None:
     return values if values.shape == (len(lines), width) else None
 
 
-def _parse(table: Table, start: int, column: int, cells: Sequence[str], decimal: str) -> None:
+def _parse(table: InputTable, start: int, column: int, cells: Sequence[str], decimal: str) -> None:
     if (parsed := numbers(cells, decimal)) is not None:
         table.numbers[start : start + len(cells), column] = parsed
         return
@@ -251,7 +253,7 @@ def _parse(table: Table, start: int, column: int, cells: Sequence[str], decimal:
     )
 
 
-def _without_padding(table: Table) -> Table:
+def _without_padding(table: InputTable) -> InputTable:
     """Drop the columns with neither a name nor a value, which spreadsheets leave behind."""
     empty = np.isnan(table.numbers).all(axis=0)
     kept = [n for n, name in enumerate(table.header) if name or n in table.text or not empty[n]]

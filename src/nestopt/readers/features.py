@@ -8,9 +8,9 @@ import numpy as np
 
 from nestopt.errors import NestoptError, unknown
 from nestopt.readers import dates, limits
+from nestopt.readers.input_table import Columns, InputTable
 from nestopt.readers.numbers import is_gap
-from nestopt.readers.rows import spread
-from nestopt.readers.table import Columns, Table
+from nestopt.readers.separators import spread
 from nestopt.readers.timeline import DATE_NAME, is_counter, is_whole
 from nestopt.readers.wording import counted, listed, quoted
 
@@ -27,7 +27,7 @@ class Feature(NamedTuple):
 
 
 def choose_features(
-    table: Table, label: list[int], columns: Columns | None, categories: str | None
+    table: InputTable, label: list[int], columns: Columns | None, categories: str | None
 ) -> list[Feature]:
     if categories not in (None, "encode", "ignore"):
         raise unknown("data.categories", categories, ["encode", "ignore"])
@@ -50,7 +50,7 @@ def choose_features(
     return features
 
 
-def feature_table(table: Table, features: Sequence[Feature]) -> Table:
+def feature_table(table: InputTable, features: Sequence[Feature]) -> InputTable:
     """A table of just these features. A category that they lack gives a row of zeros."""
     limits.check(table.source, "cells", len(features) * len(table.numbers))
     places = {table.handle(n): n for n in range(len(table.header))}
@@ -79,10 +79,10 @@ def feature_table(table: Table, features: Sequence[Feature]) -> Table:
                 f"{quoted(table.name(column))}, so that column has no effect in "
                 f"{counted(unseen.sum(), 'row')}."
             )
-    return Table(table.source, header, values, {}, table.lines, table.notes, origins=origins)
+    return InputTable(table.source, header, values, {}, table.lines, table.notes, origins=origins)
 
 
-def _usual_columns(table: Table, label: list[int], categories: str | None) -> list[int]:
+def _usual_columns(table: InputTable, label: list[int], categories: str | None) -> list[int]:
     table.require_sound()
     rest = [n for n in range(len(table.header)) if n not in label]
     ignored = [n for n in rest if is_counter(table, n) or _is_date_number(table, n)]
@@ -112,7 +112,7 @@ def _is_word(cell: str) -> bool:
     return not is_gap(cell) or cell.casefold() == "none"
 
 
-def _truths(table: Table, column: int) -> list[float] | None:
+def _truths(table: InputTable, column: int) -> list[float] | None:
     """A column of yes and no, as 1 and 0. Where nothing else says no, 'none' does."""
     if column not in table.text:
         return None
@@ -123,7 +123,7 @@ def _truths(table: Table, column: int) -> list[float] | None:
     return [truths.get(cell.casefold(), np.nan) for cell in table.text[column]]
 
 
-def _holds_words(table: Table, column: int) -> bool:
+def _holds_words(table: InputTable, column: int) -> bool:
     return column in table.text and column not in table.faults and _truths(table, column) is None
 
 
@@ -134,7 +134,7 @@ def _holds_categories(cells: Sequence[str]) -> bool:
     return repeats and not all(map(dates.is_date, filter(_is_word, spread(cells))))
 
 
-def _is_date_number(table: Table, column: int) -> bool:
+def _is_date_number(table: InputTable, column: int) -> bool:
     """A name such as spend_to_date proves nothing, so the values must be dates as well."""
     name, values = table.header[column], table.numbers[:, column]
     if column in table.text or not DATE_NAME.fullmatch(name):

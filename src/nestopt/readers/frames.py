@@ -9,8 +9,8 @@ import numpy as np
 from nestopt.errors import NestoptError
 from nestopt.readers import limits
 from nestopt.readers.dates import is_date
+from nestopt.readers.input_table import InputTable
 from nestopt.readers.numbers import is_gap, number
-from nestopt.readers.table import Table
 from nestopt.readers.wording import quoted
 
 
@@ -19,7 +19,7 @@ def index_of(data: Any) -> Any:
     return data.index if hasattr(data, "iloc") else None
 
 
-def table_from(data: Any, source: str | None = None) -> Table:
+def table_from(data: Any, source: str | None = None) -> InputTable:
     if (named := _frame_columns(data)) is not None:
         (header, columns), source = named, source or "The frame"
         shape = (len(columns[0]) if columns else 0, len(columns))
@@ -39,7 +39,7 @@ def table_from(data: Any, source: str | None = None) -> Table:
         raise NestoptError(f"{source} has shape {shape}. Give at least one row and one column.")
     limits.check(source, "columns", shape[1])
     limits.check(source, "cells", shape[0] * shape[1])
-    table = Table(source, header, np.full(shape, np.nan))
+    table = InputTable(source, header, np.full(shape, np.nan))
     for position, column in enumerate(columns):
         _fill(table, position, column)
     return table
@@ -49,7 +49,7 @@ def is_parquet(data: bytes) -> bool:
     return data[:4] == b"PAR1" and data[4:5] < b" "
 
 
-def parquet_table(data: bytes, source: str) -> Table:
+def parquet_table(data: bytes, source: str) -> InputTable:
     import narwhals
 
     backend: Any = next(filter(find_spec, ("pyarrow", "polars")), None)
@@ -105,7 +105,7 @@ def _name(label: Any) -> str:
     return " ".join(" ".join(map(str, parts)).split())
 
 
-def _fill(table: Table, position: int, column: np.ndarray) -> None:
+def _fill(table: InputTable, position: int, column: np.ndarray) -> None:
     if column.dtype.kind in "biuf":
         table.numbers[:, position] = column
         return

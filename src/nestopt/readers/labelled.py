@@ -14,10 +14,10 @@ from nestopt.readers import limits
 from nestopt.readers.delimited import Document
 from nestopt.readers.features import Feature, choose_features, feature_table
 from nestopt.readers.frames import as_array, index_of, table_from
-from nestopt.readers.gaps import settle_gaps
+from nestopt.readers.input_table import Column, Columns, InputTable
 from nestopt.readers.libsvm import Indices, is_libsvm, parse_libsvm
+from nestopt.readers.missing_values import settle_gaps
 from nestopt.readers.numbers import is_gap, number
-from nestopt.readers.table import Column, Columns, Table
 from nestopt.readers.unpack import FilePath
 from nestopt.readers.wording import counted, listed, quoted
 
@@ -201,7 +201,7 @@ def _checked_sparse(features: Any) -> Any:
     return matrix
 
 
-def _label_column(table: Table, label: Column | None) -> int:
+def _label_column(table: InputTable, label: Column | None) -> int:
     if label is not None:
         return table.find(label, "data.label")
     columns = range(len(table.header))
@@ -228,7 +228,7 @@ def _label_column(table: Table, label: Column | None) -> int:
     return found[0]
 
 
-def _distinct(table: Table, column: int) -> int:
+def _distinct(table: InputTable, column: int) -> int:
     if column in table.text:
         return len({cell.casefold() for cell in table.text[column] if cell})
     values = table.numbers[:, column]
@@ -236,7 +236,7 @@ def _distinct(table: Table, column: int) -> int:
 
 
 def _from_table(
-    table: Table,
+    table: InputTable,
     chosen: Sequence[Feature],
     cells: Sequence[str],
     missing: str | None,

@@ -10,7 +10,7 @@ import numpy as np
 
 from nestopt.errors import NestoptError
 from nestopt.readers import limits
-from nestopt.readers.rows import spread
+from nestopt.readers.separators import spread
 from nestopt.readers.wording import quoted
 
 _START = re.compile(r"\s*(?!\S*\d[-/.]\d+[-/.]\d)\S+\s+(qid|-?\d+):[^\s:]*(\s|$)")

@@ -11,10 +11,10 @@ from nestopt.errors import NestoptError, unknown
 from nestopt.readers.dates import is_date
 from nestopt.readers.delimited import Document
 from nestopt.readers.frames import index_of, table_from
-from nestopt.readers.gaps import settle_gaps
+from nestopt.readers.input_table import Column, Columns, InputTable
 from nestopt.readers.libsvm import is_libsvm
-from nestopt.readers.long import widened
-from nestopt.readers.table import Column, Columns, Table
+from nestopt.readers.long_tables import widened
+from nestopt.readers.missing_values import settle_gaps
 from nestopt.readers.timeline import find_timeline, holds_dates, is_whole, rows_between
 from nestopt.readers.units import UNITS, doubt, from_prices, percent_of_fractions
 from nestopt.readers.unpack import FilePath
@@ -96,7 +96,7 @@ def returns_from(
     return _returns(widened(table, asset, value), missing, units, columns)
 
 
-def _add_index(table: Table, labels: Any) -> None:
+def _add_index(table: InputTable, labels: Any) -> None:
     """An index of dates, with its other levels, or one of names that repeat, becomes text."""
     levels = [labels.get_level_values(n) for n in range(labels.nlevels)]
     # Row numbers left by slicing, such as 1990 to 2100, are not years.
@@ -109,7 +109,7 @@ def _add_index(table: Table, labels: Any) -> None:
 
 
 def _returns(
-    table: Table,
+    table: InputTable,
     missing: str | None,
     units: str | None,
     columns: Columns | None,
@@ -146,7 +146,7 @@ def _returns(
     return Returns(values, names, dates, table.notes, doubt=found)
 
 
-def _require_clear_header(table: Table) -> None:
+def _require_clear_header(table: InputTable) -> None:
     """Tickers such as 1301,2502 would pass for a first row of returns."""
     top, rest = table.numbers[0], table.numbers[1:]
     if any(table.header) or table.text or len(rest) < 3 or holds_dates(table, 0):

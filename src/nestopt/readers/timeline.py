@@ -8,8 +8,8 @@ import numpy as np
 
 from nestopt.errors import NestoptError, unknown
 from nestopt.readers import dates
-from nestopt.readers.rows import spread
-from nestopt.readers.table import Table
+from nestopt.readers.input_table import InputTable
+from nestopt.readers.separators import spread
 from nestopt.readers.wording import counted, listed, quoted
 
 DATE_NAME = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?", re.IGNORECASE)
@@ -32,7 +32,7 @@ class Timeline:
     is_unclear: bool = False  # There are dates, but they could not be read.
 
 
-def is_counter(table: Table, column: int) -> bool:
+def is_counter(table: InputTable, column: int) -> bool:
     """Whether a column only numbers the rows, as a frame's saved index does."""
     values = table.numbers[:, column]
     if not is_whole(values):
@@ -44,7 +44,7 @@ def is_counter(table: Table, column: int) -> bool:
     return bool(column == 0 and counts_up and len(values) >= _ROWS_THAT_PROVE_A_COUNTER)
 
 
-def find_timeline(table: Table, order: str | None) -> Timeline:
+def find_timeline(table: InputTable, order: str | None) -> Timeline:
     if order not in (None, "dmy", "mdy"):
         raise unknown("data.date_order", order, ["dmy", "mdy"])
     dated = [n for n in range(len(table.header)) if holds_dates(table, n)]
@@ -104,7 +104,7 @@ def is_whole(values: np.ndarray) -> bool:
     return bool((values == np.floor(values)).all())
 
 
-def holds_dates(table: Table, column: int) -> bool:
+def holds_dates(table: InputTable, column: int) -> bool:
     named = bool(_PERIOD_NAME.fullmatch(table.header[column]))
     if column in table.faults:
         return False
@@ -127,7 +127,7 @@ def holds_dates(table: Table, column: int) -> bool:
     return leads or _spells_dates(table, column)
 
 
-def _spells_dates(table: Table, column: int) -> bool:
+def _spells_dates(table: InputTable, column: int) -> bool:
     if column in table.text:
         sample = spread(table.text[column])
         return sum(map(dates.is_date, sample)) > len(sample) / 2
@@ -137,7 +137,7 @@ def _spells_dates(table: Table, column: int) -> bool:
     return bool(large and (dates.from_numbers(values) == values).mean() > 0.5)
 
 
-def oldest_first(table: Table, found: np.ndarray) -> np.ndarray:
+def oldest_first(table: InputTable, found: np.ndarray) -> np.ndarray:
     """The rows in order of time. Those of one date must already run one way."""
     if len(np.unique(found)) == len(found):
         return np.argsort(found)
@@ -161,7 +161,7 @@ def oldest_first(table: Table, found: np.ndarray) -> np.ndarray:
     return np.arange(len(found))
 
 
-def _read(table: Table, column: int, order: str | None) -> tuple[np.ndarray, str | None]:
+def _read(table: InputTable, column: int, order: str | None) -> tuple[np.ndarray, str | None]:
     if column in table.text:
         return dates.from_text(table.text[column], order)
     values = table.numbers[:, column]
@@ -170,7 +170,7 @@ def _read(table: Table, column: int, order: str | None) -> tuple[np.ndarray, str
     return dates.from_numbers(values), None
 
 
-def _is_foreign(table: Table, column: int, found: np.ndarray) -> bool:
+def _is_foreign(table: InputTable, column: int, found: np.ndarray) -> bool:
     """Whether the dates that were not read have month names in another language."""
     if column not in table.text or found.all():
         return False
@@ -179,7 +179,7 @@ def _is_foreign(table: Table, column: int, found: np.ndarray) -> bool:
 
 
 def _with_month_and_day(
-    table: Table, found: np.ndarray, dated: list[int], used: list[int]
+    table: InputTable, found: np.ndarray, dated: list[int], used: list[int]
 ) -> np.ndarray:
     """Complete years from columns of months and days."""
     parts = {table.header[column].casefold(): column for column in dated}
@@ -192,7 +192,7 @@ def _with_month_and_day(
     return found
 
 
-def _not_a_date(table: Table, row: int, column: int) -> NestoptError:
+def _not_a_date(table: InputTable, row: int, column: int) -> NestoptError:
     cell = table.text[column][row] if column in table.text else f"{table.numbers[row, column]:.15g}"
     found = (
         "the date is missing"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nestopt.errors import NestoptError
-from nestopt.readers.table import Table
+from nestopt.readers.input_table import InputTable
 from nestopt.readers.timeline import Timeline, oldest_first
 from nestopt.readers.wording import listed
 
@@ -44,7 +44,7 @@ def look_like_fractions(values: np.ndarray) -> bool:
     return bool(np.median(np.abs(values[values != 0])) < _LARGEST_FRACTION)
 
 
-def doubt(values: np.ndarray, names: list[str], table: Table) -> tuple[str, str] | None:
+def doubt(values: np.ndarray, names: list[str], table: InputTable) -> tuple[str, str] | None:
     """The unit that the values plainly have, if it is not percent, and the evidence in words."""
     if table.percent_signs:
         return None
@@ -66,7 +66,7 @@ def doubt(values: np.ndarray, names: list[str], table: Table) -> tuple[str, str]
     return None
 
 
-def percent_of_fractions(values: np.ndarray, table: Table) -> np.ndarray:
+def percent_of_fractions(values: np.ndarray, table: InputTable) -> np.ndarray:
     beyond = values.T[values.min(axis=0) < -1]  # a loss of more than everything
     large = any(np.median(np.abs(column[column != 0])) > 0.3 for column in beyond)
     if table.percent_signs or large or len(price_columns(values)):
@@ -78,7 +78,7 @@ def percent_of_fractions(values: np.ndarray, table: Table) -> np.ndarray:
 
 
 def from_prices(
-    table: Table, timeline: Timeline, rows: np.ndarray, assets: list[int]
+    table: InputTable, timeline: Timeline, rows: np.ndarray, assets: list[int]
 ) -> np.ndarray:
     """Replace these rows' prices by returns in percent, and give the rows that have one.
 

@@ -30,8 +30,8 @@ def kept_in(file: Path, source: str) -> Iterator[None]:
     """`source` names the code. A file that is of other code, or damaged, counts as empty."""
     kept: dict[str, bytes] = {}
     with suppress(OSError):
-        seal, _, content = file.read_bytes().partition(b"\n")
-        if seal == _seal(source, content):
+        with_checksum, _, content = file.read_bytes().partition(b"\n")
+        if with_checksum == _seal(source, content):
             kept = pickle.loads(content)
     token = _kept.set(kept)
     try:

@@ -7,7 +7,7 @@ from typing import Any
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, is_number, unknown
-from nestopt.problems import checks
+from nestopt.problems import validation
 from nestopt.readers.frames import as_array
 from nestopt.readers.labelled import Labelled, labelled_from
 from nestopt.readers.returns import Returns, returns_from
@@ -172,7 +172,7 @@ def require_suitable(returns: Returns, problem: str, options: dict[str, Any]) ->
 def _suit_percent(returns: Returns, options: dict[str, Any]) -> bool:
     """Whether the weights are the defaults, or the default l1 alone forbids every asset."""
     defaults = inspect.signature(mean_variance).parameters
-    risk, l1 = (checks.weight(n, options[n]) == defaults[n].default for n in ("risk", "l1"))
+    risk, l1 = (validation.weight(n, options[n]) == defaults[n].default for n in ("risk", "l1"))
     return l1 and (risk or abs(returns.values.mean(axis=0)).max() <= options["l1"])
 
 

@@ -54,7 +54,7 @@ PROBLEMS = {
     "policy_evaluation": "policy_evaluation:policy_evaluation",
     "tilted_erm": "tilted_erm:tilted_erm",
     "kl_dro": "kl_dro:kl_dro",
-    "maml": "maml.problem:maml",
+    "maml": "maml.composition:maml",
 }
 
 # The first of these that suits a problem stands in for the deterministic solver, and all that suit

@@ -12,7 +12,7 @@ from nestopt.core.level import FiniteSum, Level
 from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result, aligned, joined
-from nestopt.core.table import Table
+from nestopt.core.saga_table import SagaTable
 from nestopt.problems.ridge import Ridge
 
 CHUNK_BYTES = 400e6
@@ -48,7 +48,7 @@ class _NoRoom(Exception):
 
 
 class _LeanOracle(Oracle):
-    def table(self, i: int, at: Array, *, fill: bool) -> Table:
+    def table(self, i: int, at: Array, *, fill: bool) -> SagaTable:
         raise _NoRoom
 
     def _draw(self, i: int, size: int) -> Sample:

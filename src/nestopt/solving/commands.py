@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from nestopt.core.budget import Budget
+from nestopt.core.early_stop import Callback, EarlyStop
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Status
-from nestopt.core.watch import Callback, Watch
 from nestopt.errors import NestoptError, unknown
-from nestopt.solving import check
-from nestopt.solving.answer import answer
+from nestopt.solving import argument_checks
+from nestopt.solving.method_run import Runner
+from nestopt.solving.pipeline import answer
 from nestopt.solving.ranking import Comparison, rank
-from nestopt.solving.report import Solution
-from nestopt.solving.run import Runner
+from nestopt.solving.solution import Solution
 
 Outcome = TypeVar("Outcome", Solution, Comparison)
 
@@ -62,18 +62,20 @@ def solve(
         certify: Whether to use the deterministic solver, to answer or to judge the method's
             answer. By default it is used unless `method` is a `Method`.
     """
-    problem = check.started_at(problem, start)
-    entrant = None if method is None else check.entrant_from(method)
+    problem = argument_checks.started_at(problem, start)
+    choice = None if method is None else argument_checks.entrant_from(method)
     for name, function in (("metrics", metrics), ("progress", progress), ("callback", callback)):
         if function is not None and not callable(function):
             raise NestoptError(f"{name} is {function!r}. Give a function.")
     if output not in ("last", "random"):
         raise unknown("output", output, ["last", "random"])
     runner = _runner(problem, budget, runs, seed, records, backend, engine)
-    runner = replace(runner, output=output, pauses=pauses, progress=progress, watch=Watch(callback))
-    runner.metrics = metrics and check.checked_metrics(metrics, runner.budget)
+    runner = replace(
+        runner, output=output, pauses=pauses, progress=progress, watch=EarlyStop(callback)
+    )
+    runner.metrics = metrics and argument_checks.checked_metrics(metrics, runner.budget)
     certify = not isinstance(method, Method) if certify is None else certify
-    return _unless_interrupted(answer(problem, entrant, runner, certify), runner)
+    return _unless_interrupted(answer(problem, choice, runner, certify), runner)
 
 
 def compare(
@@ -96,16 +98,16 @@ def compare(
             that suit the problem.
         tune: Whether the pilot replaces the step of a `Method`. It always finds a name's.
     """
-    problem = check.started_at(problem, start)
-    entrants = check.entrants_from(problem, methods, tune)
+    problem = argument_checks.started_at(problem, start)
+    choices = argument_checks.entrants_from(problem, methods, tune)
     runner = _runner(problem, budget, runs, seed, records, backend, engine)
-    return _unless_interrupted(rank(problem, entrants, runner), runner)
+    return _unless_interrupted(rank(problem, choices, runner), runner)
 
 
 def _runner(problem: Problem, budget: Budget | None, *settings: Any) -> Runner:
-    budget = check.default_budget(problem, budget)
+    budget = argument_checks.default_budget(problem, budget)
     budget.limit(problem)
-    check.require_settings(*settings)
+    argument_checks.require_settings(*settings)
     return Runner(budget, *settings)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, is_number
+from nestopt.solving.argument_checks import started_at
 from nestopt.solving.certify.certificate import Certificate
-from nestopt.solving.check import started_at
 from nestopt.solving.deterministic.accelerated import Step, accelerated
-from nestopt.solving.deterministic.search import search
-from nestopt.solving.narrowing import narrowed
-from nestopt.solving.report import why_not
+from nestopt.solving.deterministic.minimise import search
+from nestopt.solving.empty_columns import without_empty_columns
+from nestopt.solving.solution import why_not
 
 HEAD_START = 5000  # iterations, within which a well-scaled smooth problem is solved
 SAME = 1e-13  # objectives that differ by this share differ by rounding
@@ -41,7 +41,7 @@ def optimum(problem: Problem, tolerance: float = 1e-10, iterations: int = 200_00
     problem = started_at(problem, None)
     if not (is_number(tolerance) and is_number(iterations) and iterations >= 0):
         raise NestoptError("The tolerance and the iterations must be numbers. Give them so.")
-    narrow, cause = narrowed(problem), "Raise the tolerance or the iterations."
+    narrow, cause = without_empty_columns(problem), "Raise the tolerance or the iterations."
     for most in sorted({min(int(iterations), HEAD_START), int(iterations)}):
         step = _by_gradient_steps(narrow.problem, tolerance, most)
         if step is None and iterations <= HEAD_START:

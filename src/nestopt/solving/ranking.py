@@ -12,13 +12,13 @@ from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result, Status
 from nestopt.errors import NestoptError
-from nestopt.solving.answer import is_below, reference_near
+from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.certify.feasibility import floor_of, guarded, outside
-from nestopt.solving.check import Entrant
-from nestopt.solving.deterministic.search import can_search, search
-from nestopt.solving.narrowing import narrowed
+from nestopt.solving.deterministic.minimise import can_search, search
+from nestopt.solving.empty_columns import without_empty_columns
+from nestopt.solving.method_run import Attempt, Runner
 from nestopt.solving.pilot import gap_scores, gaps_to, limited_cost
-from nestopt.solving.run import Attempt, Runner
+from nestopt.solving.pipeline import is_below, reference_near
 
 
 @dataclass(frozen=True)
@@ -53,23 +53,23 @@ class Comparison:
     certified: bool
 
 
-def rank(problem: Problem, entrants: Mapping[str, Entrant], runner: Runner) -> Comparison:
+def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) -> Comparison:
     """After Ctrl-C, which the runner's watch then shows, the finished methods are ranked."""
-    narrow = narrowed(problem)
+    narrow = without_empty_columns(problem)
     problem, limit = narrow.problem, runner.budget.limit(problem)
     known = search(problem) if can_search(problem) else None
     floor = floor_of(known.certificate) if known and known.certificate else None
     runner.metrics = guarded(problem, problem.metrics, floor)
-    runner.prepare(problem, list(entrants.values()))
+    runner.prepare(problem, list(choices.values()))
     attempts: dict[str, Attempt] = {}
     failed = {}
     least = known.objective if known is not None and known.certified else math.inf
-    for label, entrant in entrants.items():
+    for label, choice in choices.items():
         if runner.watch.ended:
             break
         try:
-            entrant.method.require(problem)
-            done = runner.attempt(problem, replace(entrant, name=label), least)
+            choice.method.require(problem)
+            done = runner.attempt(problem, replace(choice, name=label), least)
             if not runner.watch.ended:
                 attempts[label] = done
         except KeyboardInterrupt:
@@ -80,7 +80,7 @@ def rank(problem: Problem, entrants: Mapping[str, Entrant], runner: Runner) -> C
     if runner.watch.ended:
         if not results:
             raise KeyboardInterrupt
-        failed = {n: failed.get(n, "It was interrupted.") for n in entrants if n not in attempts}
+        failed = {n: failed.get(n, "It was interrupted.") for n in choices if n not in attempts}
     if not results:
         causes = [f"{label}: {cause}" for label, cause in failed.items()]
         if attempts:
@@ -101,7 +101,7 @@ def rank(problem: Problem, entrants: Mapping[str, Entrant], runner: Runner) -> C
         result = replace(done.result, x=narrow.widened(done.result.x))
         gaps = gaps_to(reference, held(result)["objective"], result.diverged)
         scores = gap_scores(result, gaps, cost, getattr(limit, cost))
-        name = entrants[label].name
+        name = choices[label].name
         ranking.append(
             Ranked(label, name, done.method, done.pilot, result, gaps, scores, done.engine)
         )

@@ -11,16 +11,16 @@ import numpy as np
 from nestopt.core.arrays import load_backend
 from nestopt.core.budget import Budget
 from nestopt.core.driver import drive
+from nestopt.core.early_stop import EarlyStop
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result
-from nestopt.core.resume import Keeper
+from nestopt.core.resume import Checkpointer
 from nestopt.core.sampling import seed_from
-from nestopt.core.watch import Watch
 from nestopt.errors import NestoptError, is_number, unknown
 from nestopt.solving.chunks import in_chunks
-from nestopt.solving.engines import array_seconds, engine_for
+from nestopt.solving.engine_choice import array_seconds, engine_for
 
 
 def run_method(
@@ -38,9 +38,9 @@ def run_method(
     progress: Callable[[float], None] | None = None,
     pauses: bool = False,
     until: float = 1.0,
-    keepers: Callable[[], Keeper] | None = None,
+    checkpointers: Callable[[], Checkpointer] | None = None,
     solves: int = 1,
-    watch: Watch | None = None,
+    watch: EarlyStop | None = None,
 ) -> Result:
     """Run a method on a problem, several times at once.
 
@@ -48,7 +48,7 @@ def run_method(
 
     Args:
         until: Stop at this share of the budget, with the schedules of the whole.
-        keepers: Gives each chunk of runs a place for its checkpoints.
+        checkpointers: Gives each chunk of runs a place for its checkpoints.
         solves: How many such solves `auto` may count on, to repay loading an engine.
         watch: Sees each record, and turns Ctrl-C into a status.
     """
@@ -78,16 +78,16 @@ def run_method(
 
     def run(problem: Problem, chunk: np.ndarray) -> Result:
         options = replace(method, **{name: rates[chunk] for name, rates in per_run.items()})
-        keeper = keepers and keepers()
-        if keeper and keeper.result:
-            return keeper.result
+        checkpointer = checkpointers and checkpointers()
+        if checkpointer and checkpointer.result:
+            return checkpointer.result
         own = [seeds[run] for run in chunk]
         with np.errstate(all="ignore"):  # overflow is reported as divergence
             result = run_chunk(
-                problem, options, own, progress=partial(report, chunk), keeper=keeper
+                problem, options, own, progress=partial(report, chunk), checkpointer=checkpointer
             )
-        if keeper:
-            keeper.result = result
+        if checkpointer:
+            checkpointer.result = result
         return result
 
     return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestopt.autodiff.runtime import jax, jnp
+from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.arrays import Array
 
 VARIANCE_FLOOR = 1e-3  # of batch normalisation

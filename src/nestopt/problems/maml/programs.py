@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from nestopt.autodiff.runtime import jax, jnp
+from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.arrays import Array
 from nestopt.problems.maml.network import Network
 from nestopt.problems.maml.tasks import Episode

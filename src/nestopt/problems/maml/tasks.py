@@ -12,7 +12,7 @@ OMNIGLOT = (1100, 100, 423)  # characters for training, validation and testing, 
 SUPPORT, QUERY = 0, 1
 
 
-class Split(NamedTuple):
+class CharacterSplit(NamedTuple):
     train: np.ndarray
     validation: np.ndarray
     test: np.ndarray
@@ -33,10 +33,10 @@ class Episode(NamedTuple):
     queries: np.ndarray  # (tasks, sets, images, side, side)
 
 
-def split(characters: int) -> Split:
+def split(characters: int) -> CharacterSplit:
     """One fixed shuffle of the characters, ignoring alphabets, cut in Omniglot's proportions."""
     order = np.random.default_rng(0).permutation(characters)
-    return Split(*np.split(order, np.cumsum(OMNIGLOT[:2]) * characters // sum(OMNIGLOT)))
+    return CharacterSplit(*np.split(order, np.cumsum(OMNIGLOT[:2]) * characters // sum(OMNIGLOT)))
 
 
 @dataclass(frozen=True)

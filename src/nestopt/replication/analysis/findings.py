@@ -16,7 +16,7 @@ from nestopt.replication.planning.plan import FINDINGS, REBUILT
 
 
 @dataclass
-class Finding:
+class PaperFinding:
     """Sentences written by hand, with the answers that they rest on."""
 
     text: str = MISSING
@@ -34,7 +34,7 @@ class Finding:
 
 @dataclass
 class FindingsFile:
-    papers: dict[str, Finding] = field(default_factory=dict)
+    papers: dict[str, PaperFinding] = field(default_factory=dict)
 
 
 class Findings:

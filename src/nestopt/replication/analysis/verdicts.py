@@ -8,9 +8,9 @@ from typing import Any
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication import grades
 from nestopt.replication.analysis import effects as fx
-from nestopt.replication.analysis import explain
+from nestopt.replication.analysis import explanations
 from nestopt.replication.analysis.answers import WORDS, Answer
-from nestopt.replication.analysis.checks import KINDS, Experiments
+from nestopt.replication.analysis.claim_checks import KINDS, Experiments
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.analysis.tables import Table, markdown_text
 from nestopt.replication.planning.claims import PAPERS, Check, Claim
@@ -39,11 +39,11 @@ def judge(claim: Claim, experiments: Experiments) -> Verdict:
         if len(claim.rule) == 1:
             verdict, label = fx.bound_outcome(row, allowed)
         reason, bound = (
-            explain.controls(row, allowed),
+            explanations.controls(row, allowed),
             {"discriminates": fx.separates(row, allowed)},
         )
     elif real and verdict != fx.REPRODUCED:
-        reason = explain.failure(claim, real, experiments)
+        reason = explanations.failure(claim, real, experiments)
     if claim.reason and real and verdict != fx.REPRODUCED:
         reason = f"{reason} An untested guess, from the claim's config: {claim.reason}".strip()
     worst = fx.deciding(real).to_json() if real else None

@@ -10,7 +10,7 @@ from typing import Any
 from nestopt.errors import NestoptError
 from nestopt.readers.unpack import members, read_bytes
 from nestopt.replication.data.download import CutShort, Unavailable, download
-from nestopt.replication.data.offer import local_offer
+from nestopt.replication.data.mirror_state import mirror_fingerprint
 from nestopt.replication.data.source import (
     RECEIPT_VERSION,
     Config,
@@ -21,7 +21,7 @@ from nestopt.replication.data.source import (
     mirror_folder,
     refusal,
 )
-from nestopt.replication.data.store import Entry, Shelf
+from nestopt.replication.data.store import Entry, SourceStore
 from nestopt.replication.files import sha256
 from nestopt.replication.grades import STAND_INS
 
@@ -37,9 +37,9 @@ def fetch(
     again. The receipt holds no date and no absolute path.
     """
     options = alternatives(source)
-    shelf = Shelf(Path(store), source["name"])
+    shelf = SourceStore(Path(store), source["name"])
     with shelf.locked():
-        offer = local_offer(source, shelf.root)
+        offer = mirror_fingerprint(source, shelf.root)
         search = _Search(shelf, mirror_folder(), is_online(), refresh)
         chosen, files = search.best(options)
         made_good = bool(files) and chosen["grade"] == "pinned"
@@ -62,7 +62,7 @@ def fetch(
 
 @dataclass
 class _Search:
-    shelf: Shelf
+    shelf: SourceStore
     mirror: Path | None
     online: bool
     refresh: bool

@@ -7,9 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from nestopt.errors import NestoptError, unknown
-from nestopt.replication.data import examples, generated, glyphs, industries, own
 from nestopt.replication.data.prepared import CSR_PARTS, Prepared
-from nestopt.replication.data.raw import Parsed, Raw
+from nestopt.replication.data.recipes import (
+    generated,
+    industries,
+    labelled_sets,
+    omniglot,
+    user_files,
+)
+from nestopt.replication.data.recipes.interface import Parsed, Raw
 from nestopt.replication.data.source import RECEIPT_VERSION, Config, check_keys, refusal
 from nestopt.replication.data.store import verified
 from nestopt.replication.grades import STAND_INS
@@ -18,13 +24,13 @@ RECIPES: dict[str, Callable[..., Parsed]] = {
     "industries": industries.daily_returns,
     "rewards": generated.rewards,
     "mdp": generated.mdp,
-    "digits": examples.digits,
-    "documents": examples.documents,
-    "octamers": examples.octamers,
-    "scaled": examples.scaled,
-    "omniglot": glyphs.omniglot,
-    "returns": own.returns,
-    "labelled": own.labelled,
+    "digits": labelled_sets.digits,
+    "documents": labelled_sets.documents,
+    "octamers": labelled_sets.octamers,
+    "scaled": labelled_sets.scaled,
+    "omniglot": omniglot.omniglot,
+    "returns": user_files.returns,
+    "labelled": user_files.labelled,
 }
 
 

@@ -53,7 +53,7 @@ def verified(root: Path, entry: Entry) -> Path:
     return path
 
 
-class Shelf:
+class SourceStore:
     """One source's part of the store. Only the holder of `locked()` may write to it."""
 
     def __init__(self, root: Path, source: str) -> None:

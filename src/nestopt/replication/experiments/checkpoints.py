@@ -37,9 +37,9 @@ class Checkpoints:
             with suppress(pickle.UnpicklingError, EOFError):  # cut short by a failing disk
                 self.results, self.snapshots = pickle.loads(stored.removeprefix(self._key))
 
-    def __call__(self) -> "_Keeper":
+    def __call__(self) -> "_FileCheckpointer":
         self._solves += 1
-        return _Keeper(self, self._solves)
+        return _FileCheckpointer(self, self._solves)
 
     def write_if_due(self, number: int, snapshot: Callable[[], bytes]) -> None:
         if (began := time.monotonic()) < self._due:
@@ -74,7 +74,7 @@ def checkpoints_of(job: Job) -> Iterator[Checkpoints]:
         checkpoints.write()
 
 
-class _Keeper:
+class _FileCheckpointer:
     def __init__(self, checkpoints: Checkpoints, number: int) -> None:
         self._checkpoints, self._number = checkpoints, number
 
@@ -90,7 +90,7 @@ class _Keeper:
         stored = self._checkpoints.snapshots.get(self._number)
         return stored and _unpickled(stored, shared)
 
-    def offer(self, snapshot: Callable[[], Any], shared: Sequence[object]) -> None:
+    def save_if_due(self, snapshot: Callable[[], Any], shared: Sequence[object]) -> None:
         self._checkpoints.write_if_due(self._number, lambda: _pickled(snapshot(), shared))
 
 

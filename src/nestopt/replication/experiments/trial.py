@@ -17,7 +17,7 @@ from nestopt.core.budget import Budget
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Result, aligned, joined
-from nestopt.core.resume import Keeper
+from nestopt.core.resume import Checkpointer
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.data.prepared import Prepared
@@ -88,8 +88,10 @@ def looked_up(place: Sequence[str] | dict[str, Any] | None) -> Any:
 class Trial:
     """One curve in one panel."""
 
-    def __init__(self, job: Job, panel: str, keepers: Callable[[], Keeper] | None = None) -> None:
-        self._keepers = keepers
+    def __init__(
+        self, job: Job, panel: str, checkpointers: Callable[[], Checkpointer] | None = None
+    ) -> None:
+        self._checkpointers = checkpointers
         self._job, self._title = job, f"{job.output.parent} ({panel})"
         self._setting = setting = job.config["panels"][panel]
         self._tuning, self.data = job.stage == "tune", load_data(setting)
@@ -112,7 +114,7 @@ class Trial:
         optimum = looked_up(self._setting["optimum"])
         records = max(math.ceil(share * self._setting["records"]), min(self._setting["records"], 2))
         how = {"records": records, "until": share, "backend": self._job.config["backend"]}
-        how["keepers"] = self._keepers
+        how["checkpointers"] = self._checkpointers
         progress, parts = _Progress(self._title), []
         for problem, metrics, some in self._instances(runs):
             metrics = _with_more(metrics, problem, self._setting.get("metrics", []))

@@ -29,8 +29,8 @@ def load_plan(options: Options) -> Plan:
         if not (file := JOBS / f"{job.digest}.json").is_file():
             write_json(file, vars(job))
     # Snakemake needs only a job's files and digest; the job itself reads the rest.
-    brief = {key: vars(job) | {"config": {}, "sources": {}} for key, job in plan.jobs.items()}
-    write_json(cached, vars(plan) | {"jobs": brief})
+    outlines = {key: vars(job) | {"config": {}, "sources": {}} for key, job in plan.jobs.items()}
+    write_json(cached, vars(plan) | {"jobs": outlines})
     return plan
 
 

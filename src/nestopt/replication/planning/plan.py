@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nestopt.replication.data.offer import in_mirror_now, local_offer
+from nestopt.replication.data.mirror_state import in_mirror_now, mirror_fingerprint
 from nestopt.replication.files import read_json
 from nestopt.replication.grades import GRADES
 from nestopt.replication.planning.job import JOBS, STORE, Job
@@ -54,7 +54,7 @@ class Plan:
     def offer(self, source: str) -> str:
         """Changes when the mirror comes to hold a better file, or a new attempt has brought one."""
         stamp = refresh_stamp(source)
-        return local_offer(self.sources[source], STORE) + (
+        return mirror_fingerprint(self.sources[source], STORE) + (
             stamp.read_text() if stamp.exists() else ""
         )
 

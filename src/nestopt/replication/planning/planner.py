@@ -12,7 +12,7 @@ from nestopt.replication.files import read_json
 from nestopt.replication.memo import recalled
 from nestopt.replication.planning import compose, overrides, searches
 from nestopt.replication.planning.claims import PAPERS, Claim, read_claims
-from nestopt.replication.planning.jobs import Jobs, Panel
+from nestopt.replication.planning.job_builder import Jobs, NamedPanel
 from nestopt.replication.planning.plan import (
     FINDINGS,
     PUBLISHED_STANDINGS,
@@ -116,21 +116,21 @@ class _Planner:
             self._composed(name, changes, studied) if changes or studied else self.configs[name]
         )
         try:
-            panels = {panel: Panel(config, panel) for panel in config["panels"]}
+            panels = {panel: NamedPanel(config, panel) for panel in config["panels"]}
             return self.jobs.results(config, panels, folder, reuse=bool(variant))
         except NestoptError as error:
             changed = f", with {' '.join(changes)}" * bool(changes)
             raise NestoptError(f"In config/experiment/{name}.yaml{changed}: {error}") from None
 
     def _view(self, name: str) -> Config:
-        view, panels = self.configs[name], dict[str, Panel]()
+        view, panels = self.configs[name], dict[str, NamedPanel]()
         if view["shows"] not in self.main or not view["readings"]:
             raise NestoptError(f"{name} needs `readings`, and `shows` must name their experiment.")
         for suffix, values in view["readings"].items():
             changes = self.changes.get(view["shows"], [])
             changes = [*changes, *self.readings.get(view["shows"], values).overrides]
             config = self._composed(view["shows"], changes, studied=True)
-            panels |= {panel + suffix: Panel(config, panel) for panel in config["panels"]}
+            panels |= {panel + suffix: NamedPanel(config, panel) for panel in config["panels"]}
         own = {key: view[key] for key in ("figures", "tables")}
         folder = f"{self.options.results}/{name}{self.options.tag}"
         return self.jobs.results(config | own, panels, folder, reuse=True)

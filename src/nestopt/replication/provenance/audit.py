@@ -7,8 +7,9 @@ from typing import Any
 
 from nestopt.errors import NestoptError
 from nestopt.replication.provenance import sources
+from nestopt.replication.provenance.audit_result import Audit, AuditedJob, Link, LinkStatus
 from nestopt.replication.provenance.bundle import INDEX, PublishedRun
-from nestopt.replication.provenance.findings import Audit, Job, Link, Status
+from nestopt.replication.provenance.checksummed_json import DamagedError
 from nestopt.replication.provenance.record import (
     OUTSIDE,
     SUFFIX,
@@ -19,8 +20,7 @@ from nestopt.replication.provenance.record import (
     read_record,
     root_of,
 )
-from nestopt.replication.provenance.run import Run
-from nestopt.replication.provenance.sealed import DamagedError
+from nestopt.replication.provenance.run_records import Run
 
 
 def audit(file: Path) -> Audit:
@@ -33,12 +33,12 @@ def audit(file: Path) -> Audit:
         return _audit_published(file, reference) if reference else _audit_original(file)
     except DamagedError as error:
         # A damaged record cannot be trusted to say where the root is, or what lies upstream.
-        return Audit([Link(_from_here(error.path), Status.CHANGED)], {})
+        return Audit([Link(_from_here(error.path), LinkStatus.CHANGED)], {})
 
 
 def audit_jobs(run: Run, names: Iterable[str], file: str | None = None) -> Audit:
     """Audit these jobs and all upstream, starting the tree at `file` or at their first outputs."""
-    jobs: dict[str, Job] = {}
+    jobs: dict[str, AuditedJob] = {}
     targets = []
     for name in names:
         _visit(run, name, None, jobs)
@@ -56,7 +56,7 @@ def require_sound(run: Run, names: Iterable[str], older_code: bool = False) -> N
             f"The run in {run.figures} is unfinished: it has no verdicts.json. "
             "Run `snakemake --cores all` first."
         )
-    excused = [Status.SOURCE_CHANGED] * older_code
+    excused = [LinkStatus.SOURCE_CHANGED] * older_code
     if faults := [link for link in audit_jobs(run, names).faults if link.status not in excused]:
         listed = ", ".join(f"{link.path} ({link.status})" for link in faults[:3])
         more = f" and {len(faults) - 3} more" if len(faults) > 3 else ""
@@ -105,23 +105,23 @@ def _audit_published(file: Path, reference: Path) -> Audit:
     return audit_jobs(run, makers, name)
 
 
-def _visit(run: Run, name: str, expected: str | None, jobs: dict[str, Job]) -> None:
+def _visit(run: Run, name: str, expected: str | None, jobs: dict[str, AuditedJob]) -> None:
     """Add a job and its ancestors to `jobs`. `expected` is a descendant's hash of its record."""
     found = run.record_hash(name)
     link = Link(name, _compare(expected or found, found), expected or found, found)
     if name in jobs:
-        if link.status != Status.OK:
+        if link.status != LinkStatus.OK:
             jobs[name].record = link
         return
-    jobs[name] = Job(link)
+    jobs[name] = AuditedJob(link)
     if found is None:
         return
     try:
         record = run.record(name)
     except DamagedError:
-        jobs[name].record = replace(link, status=Status.CHANGED)
+        jobs[name].record = replace(link, status=LinkStatus.CHANGED)
         return
-    jobs[name] = Job(
+    jobs[name] = AuditedJob(
         link,
         **{key: record.get(key) for key in ("stage", "grade", "commit", "dirty")},
         notes=record["notes"],
@@ -139,10 +139,10 @@ def _check_file(run: Run, entry: dict[str, Any], is_made: bool) -> Link:
     # A reader's own results have the same names as the unpublished ones, but are other files.
     is_elsewhere = name.startswith(OUTSIDE) or (is_made and not run.holds(name))
     found = None if is_elsewhere else run.hash(run.locate(name))
-    status = Status.NOT_REHASHED if is_elsewhere else _compare(recorded, found)
-    if status != Status.OK and not run.holds(name):
+    status = LinkStatus.NOT_REHASHED if is_elsewhere else _compare(recorded, found)
+    if status != LinkStatus.OK and not run.holds(name):
         is_tracked = found is not None and "origin" not in entry
-        status = Status.EDITED_SINCE if is_tracked else Status.NOT_REHASHED
+        status = LinkStatus.EDITED_SINCE if is_tracked else LinkStatus.NOT_REHASHED
     job = entry["record"]["path"] if "record" in entry else None
     return Link(_shown(run, name), status, recorded, found, entry.get("origin"), job)
 
@@ -150,19 +150,19 @@ def _check_file(run: Run, entry: dict[str, Any], is_made: bool) -> Link:
 def _check_source(run: Run, record: Record, name: str) -> Link:
     recorded = record["code"]["files"][name]
     if name.startswith(OUTSIDE):
-        return Link(name, Status.NOT_REHASHED, recorded)
+        return Link(name, LinkStatus.NOT_REHASHED, recorded)
     path = source_path(run, record, name)
     found = run.hash(path)
-    differs = Status.EDITED_SINCE if run.published else Status.SOURCE_CHANGED
+    differs = LinkStatus.EDITED_SINCE if run.published else LinkStatus.SOURCE_CHANGED
     shown = f"src/{name}" if path == run.root / "src" / name else name
-    return Link(shown, Status.OK if found == recorded else differs, recorded, found)
+    return Link(shown, LinkStatus.OK if found == recorded else differs, recorded, found)
 
 
 def _shown(run: Run, name: str) -> str:
     return name_in(run.root, run.locate(name)) if run.published else name
 
 
-def _compare(recorded: str | None, found: str | None) -> Status:
+def _compare(recorded: str | None, found: str | None) -> LinkStatus:
     if found is None:
-        return Status.MISSING
-    return Status.OK if found == recorded else Status.CHANGED
+        return LinkStatus.MISSING
+    return LinkStatus.OK if found == recorded else LinkStatus.CHANGED

@@ -12,9 +12,13 @@ from typing import Any
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import sha256, write_text
+from nestopt.replication.provenance.checksummed_json import (
+    DamagedError,
+    read_checksummed,
+    with_checksum,
+)
 from nestopt.replication.provenance.record import Record, absolute
-from nestopt.replication.provenance.run import Run
-from nestopt.replication.provenance.sealed import DamagedError, read_sealed, seal
+from nestopt.replication.provenance.run_records import Run
 
 INDEX = "provenance/index.json"
 _PART_BYTES = 5_000_000  # before compression
@@ -38,10 +42,12 @@ def write_bundle(folder: Path, records: dict[str, Record], figures: str, files: 
     for number, part in enumerate(_split(packed), start=1):
         name = f"provenance/jobs-{number}.json.xz"
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(lzma.compress(seal({"records": part}).encode()))
+        (folder / name).write_bytes(lzma.compress(with_checksum({"records": part}).encode()))
         parts[name] = sha256(folder / name)
     index = {"figures": figures, "files": files, "parts": parts}
-    write_text(folder / INDEX, seal(index | {"sources": [*sources], "environments": environments}))
+    write_text(
+        folder / INDEX, with_checksum(index | {"sources": [*sources], "environments": environments})
+    )
 
 
 class PublishedRun(Run):
@@ -51,18 +57,18 @@ class PublishedRun(Run):
 
     def __init__(self, folder: Path) -> None:
         self.folder = absolute(folder)
-        index = read_sealed(self._existing(INDEX))
+        index = read_checksummed(self._existing(INDEX))
         super().__init__(self.folder.parents[index["figures"].count("/") + 1], index["figures"])
         self._copies = {f"{self.figures}/{file}": self.folder / file for file in index["files"]}
         for name, expected in index["parts"].items():
             part = self._existing(name)
             if sha256(part) != expected:
                 raise DamagedError(part)
-            for job, packed in read_sealed(part)["records"].items():
+            for job, packed in read_checksummed(part)["records"].items():
                 self._records[job] = _unpack(packed, index)
 
     def record_hash(self, name: str) -> str:
-        return hashlib.sha256(seal(self._records[name]).encode()).hexdigest()
+        return hashlib.sha256(with_checksum(self._records[name]).encode()).hexdigest()
 
     def locate(self, name: str) -> Path:
         return self._copies.get(name, self.root / name)
@@ -85,7 +91,7 @@ def _split(records: dict[str, Record]) -> Iterator[dict[str, Record]]:
     part: dict[str, Record] = {}
     size = 0
     for name, record in records.items():
-        length = len(seal(record))
+        length = len(with_checksum(record))
         if part and size + length > _PART_BYTES:
             yield part
             part, size = {}, 0

@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import atomic
+from nestopt.replication.provenance.atomic_folder import atomic_folder
 from nestopt.replication.provenance.audit import require_sound
-from nestopt.replication.provenance.folders import atomic_folder
 from nestopt.replication.provenance.record import OUTSIDE, Record, absolute, name_in
-from nestopt.replication.provenance.run import Run, is_prepared_data, open_run, own_files
+from nestopt.replication.provenance.run_records import Run, is_prepared_data, open_run, own_files
 
 _METADATA = "ro-crate-metadata.json"
 _WORKFLOW_FILES = ("environment.yml", "pyproject.toml", "requirements.lock", "README.md", "LICENSE")

@@ -7,9 +7,9 @@ from typing import Any
 from nestopt.errors import NestoptError
 from nestopt.replication.data.source import listed_under
 from nestopt.replication.files import read_json, sha256, write_text
-from nestopt.replication.provenance.folders import atomic_folder
+from nestopt.replication.provenance.atomic_folder import atomic_folder
 from nestopt.replication.provenance.record import Record, absolute
-from nestopt.replication.provenance.run import Run, open_run
+from nestopt.replication.provenance.run_records import Run, open_run
 
 _MARKER = "NESTOPT_MIRROR.md"
 _INTRODUCTION = """# Raw data of a nestopt run

@@ -4,11 +4,11 @@ import shutil
 from pathlib import Path
 
 from nestopt.errors import NestoptError
+from nestopt.replication.provenance.atomic_folder import atomic_folder
 from nestopt.replication.provenance.audit import require_sound
 from nestopt.replication.provenance.bundle import INDEX, write_bundle
-from nestopt.replication.provenance.folders import atomic_folder
 from nestopt.replication.provenance.record import Record, absolute, name_in
-from nestopt.replication.provenance.run import Run, open_run, own_files
+from nestopt.replication.provenance.run_records import Run, open_run, own_files
 
 MAX_FILE_BYTES = 1_000_000
 MAX_TOTAL_BYTES = 10_000_000

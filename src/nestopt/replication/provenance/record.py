@@ -11,8 +11,12 @@ from nestopt.errors import NestoptError, unknown
 from nestopt.replication import grades
 from nestopt.replication.files import sha256, write_text
 from nestopt.replication.provenance import sources as source_code
+from nestopt.replication.provenance.checksummed_json import (
+    DamagedError,
+    read_checksummed,
+    with_checksum,
+)
 from nestopt.replication.provenance.environment import environment, git_state
-from nestopt.replication.provenance.sealed import DamagedError, read_sealed, seal
 
 SUFFIX = ".provenance.json"
 PATTERN = f"[!.]*{SUFFIX}"  # a record that is still being written starts with a dot
@@ -76,7 +80,7 @@ def write_record(
         "device": device,
         "environment": environment(),
     }
-    write_text(path, seal(record))
+    write_text(path, with_checksum(record))
     return path
 
 
@@ -84,7 +88,7 @@ def read_record(path: Path) -> Record:
     """The record at `path`. A missing, damaged or newer one is a `NestoptError`."""
     if not path.is_file():
         raise NestoptError(f"No provenance record at {path}. Run the workflow to make it.")
-    return read_sealed(path)
+    return read_checksummed(path)
 
 
 def find_record(file: Path, search: bool = True) -> Path | None:
@@ -97,7 +101,7 @@ def find_record(file: Path, search: bool = True) -> Path | None:
     damage = None
     for candidate in _candidates(file, search):
         try:
-            record = read_sealed(candidate)
+            record = read_checksummed(candidate)
         except DamagedError as error:
             damage = damage or error
             continue
@@ -157,7 +161,7 @@ def _describe_inputs(
             entry["origin"] = portable(origin_of[file], root)
         elif own := _record_of_input(root, name):
             entry["record"] = {"path": name_in(root, own), "sha256": sha256(own)}
-            input_grades.append(read_sealed(own)["grade"])
+            input_grades.append(read_checksummed(own)["grade"])
         entries.append(entry)
     return entries, input_grades
 

@@ -9,14 +9,14 @@ from typing import Any, Literal, NamedTuple
 from nestopt._moved import current_name
 from nestopt.errors import NestoptError
 from nestopt.replication.grades import STAND_INS
-from nestopt.replication.provenance import compare, spread
+from nestopt.replication.provenance import seed_spread, tolerances
 from nestopt.replication.provenance.audit import audit_jobs
+from nestopt.replication.provenance.audit_result import LinkStatus
 from nestopt.replication.provenance.bundle import PublishedRun
-from nestopt.replication.provenance.findings import Status
-from nestopt.replication.provenance.judge import Data, Pair
-from nestopt.replication.provenance.panels import settings_behind
-from nestopt.replication.provenance.run import Run, is_prepared_data, open_run
-from nestopt.replication.provenance.sealed import VERSION
+from nestopt.replication.provenance.checksummed_json import VERSION
+from nestopt.replication.provenance.curve_comparison import Data, Pair
+from nestopt.replication.provenance.curve_origins import settings_behind
+from nestopt.replication.provenance.run_records import Run, is_prepared_data, open_run
 from nestopt.solving import catalog
 
 _VERDICTS = "verdicts.json"
@@ -26,7 +26,7 @@ _SHOWN = 5  # differences printed for each file
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FileComparison:
     name: str
     status: Literal["agrees", "equivalent", "differs", "skipped"]
     reason: str = ""
@@ -35,7 +35,7 @@ class Comparison:
 
 @dataclass
 class Verification:
-    comparisons: list[Comparison]
+    comparisons: list[FileComparison]
     edited: list[str] = field(default_factory=list)  # source files, since results were made
 
     @property
@@ -61,8 +61,8 @@ class Verification:
             )
         lines += [
             "",
-            f"Tolerances: {compare.RELATIVE:g} relative or {compare.FLOOR:g} absolute; "
-            f"{compare.ACCURACY_POINTS:g} points of accuracy for trained networks; "
+            f"Tolerances: {tolerances.RELATIVE:g} relative or {tolerances.FLOOR:g} absolute; "
+            f"{tolerances.ACCURACY_POINTS:g} points of accuracy for trained networks; "
             "diverged curves until they take off. What misses these is equivalent if it lies "
             "within the spread between seeds.",
             f"Verification {'passed' if self.ok else failure}. Agree: {counts['agrees']}. "
@@ -76,7 +76,7 @@ class Verification:
             "version": VERSION,
             "ok": self.ok,
             "edited": self.edited,
-            "tolerances": compare.TOLERANCES,
+            "tolerances": tolerances.TOLERANCES,
             "comparisons": [asdict(item) for item in self.comparisons],
         }
 
@@ -85,36 +85,36 @@ def verify(figures: Path, reference: Path) -> Verification:
     """Compare the CSVs and verdicts in `figures` with those published in `reference`."""
     published, ours = PublishedRun(reference), open_run(figures)
     expected, made = _results(published), _results(ours)
-    footings = {
-        name: _footing(name, ours, made.get(name), published, expected.get(name))
+    matches = {
+        name: _match_inputs(name, ours, made.get(name), published, expected.get(name))
         for name in sorted(expected.keys() | made.keys())
     }
     # Results of other code would say nothing about the code that is here.
     edited = {name: _edited_since(ours, job) for name, job in made.items()}
-    footings |= {name: _Footing("made by other code") for name, files in edited.items() if files}
-    comparisons: list[Comparison] = []
-    for name, footing in footings.items():
+    matches |= {name: _InputMatch("made by other code") for name, files in edited.items() if files}
+    comparisons: list[FileComparison] = []
+    for name, inputs in matches.items():
         files = (_file(ours, name), _file(published, name))
         if name == _VERDICTS and name in made and name in expected and not edited[name]:
             rules = ours.record(made[name])["config"], published.record(expected[name])["config"]
             # Experiments that were left out bear only on their own figures.
             same_rules = set(_differing(*rules)) <= {"experiments", "skipped"}
-            comparisons += _compare_verdicts(*files, footings, same_rules)
-        elif footing.obstacle and set(footing.panels.values()) <= {"other"}:
-            comparisons.append(Comparison(name, "skipped", footing.obstacle))
+            comparisons += _compare_verdicts(*files, matches, same_rules)
+        elif inputs.obstacle and set(inputs.panels.values()) <= {"other"}:
+            comparisons.append(FileComparison(name, "skipped", inputs.obstacle))
         else:
-            rest: Data = "vintage" if footing.vintage else "same"
-            pair = Pair(*files, footing.panels, name.startswith(_TRAINED_NETWORKS), rest)
-            comparisons.append(_compare_file(name, pair, footing))
+            rest: Data = "vintage" if inputs.vintage else "same"
+            pair = Pair(*files, inputs.panels, name.startswith(_TRAINED_NETWORKS), rest)
+            comparisons.append(_compare_file(name, pair, inputs))
     return Verification(comparisons, sorted(set().union(*edited.values())))
 
 
 def _edited_since(run: Run, job: str) -> set[str]:
     faults = audit_jobs(run, [job]).faults
-    return {link.path for link in faults if link.status == Status.SOURCE_CHANGED}
+    return {link.path for link in faults if link.status == LinkStatus.SOURCE_CHANGED}
 
 
-class _Footing(NamedTuple):
+class _InputMatch(NamedTuple):
     """How the inputs of a file relate to those of the reference's."""
 
     obstacle: str = ""  # why it cannot be compared as a whole
@@ -122,14 +122,16 @@ class _Footing(NamedTuple):
     panels: dict[str, Data] = {}  # noqa: RUF012
 
 
-def _compare_file(name: str, pair: Pair, footing: _Footing) -> Comparison:
+def _compare_file(name: str, pair: Pair, inputs: _InputMatch) -> FileComparison:
     findings = pair.findings()
     faults = [finding.text for finding in findings if finding.status == "differs"]
-    notes = [f"compared by shape, on another vintage of {footing.vintage}"] * bool(footing.vintage)
-    if left_out := [panel for panel, data in footing.panels.items() if data == "other"]:
+    notes = [f"compared by shape, on another vintage of {inputs.vintage}"] * bool(inputs.vintage)
+    if left_out := [panel for panel, data in inputs.panels.items() if data == "other"]:
         notes.append(f"without {', '.join(left_out)}, which has other data")
     status: Any = "differs" if faults else "equivalent" if findings else "agrees"
-    return Comparison(name, status, "; ".join(notes), tuple(faults or [f.text for f in findings]))
+    return FileComparison(
+        name, status, "; ".join(notes), tuple(faults or [f.text for f in findings])
+    )
 
 
 def _file(run: Run, name: str) -> Path:
@@ -151,21 +153,21 @@ def _results(run: Run) -> dict[str, str]:
     return results
 
 
-def _footing(
+def _match_inputs(
     name: str, ours: Run, job: str | None, published: Run, published_job: str | None
-) -> _Footing:
+) -> _InputMatch:
     if published_job is None:
-        return _Footing("not in the reference")
+        return _InputMatch("not in the reference")
     if job is None:
-        return _Footing("not made")
+        return _InputMatch("not made")
     if Path(name).stem.endswith("_time"):
-        return _Footing("time plot (CPU time does not reproduce)")
+        return _InputMatch("time plot (CPU time does not reproduce)")
     if name == "readings.csv":
-        return _Footing("it repeats the verdicts")
+        return _InputMatch("it repeats the verdicts")
     try:
         data, configs = _inputs(ours, job)
     except NestoptError as error:
-        return _Footing(f"unknown inputs ({error})")
+        return _InputMatch(f"unknown inputs ({error})")
     expected_data, expected_configs = _inputs(published, published_job)
     relations = {
         key: _relation(data.get(key), expected_data.get(key)) for key in data | expected_data
@@ -175,12 +177,12 @@ def _footing(
     )
     obstacle = f"other data ({_some(other)})" if other else ""
     if changed := _differing(configs, expected_configs):
-        return _Footing(obstacle or f"other config ({_some(changed)})")
+        return _InputMatch(obstacle or f"other config ({_some(changed)})")
     mine, theirs = (
         settings_behind(r, r.record(j)) for r, j in ((ours, job), (published, published_job))
     )
     panels = {key[0]: _relation(mine[key][2:], theirs[key][2:]) for key in mine}
-    return _Footing(obstacle, ", ".join(Path(each).stem for each in vintage), panels)
+    return _InputMatch(obstacle, ", ".join(Path(each).stem for each in vintage), panels)
 
 
 def _relation(ours: tuple[str, ...] | None, theirs: tuple[str, ...] | None) -> Data:
@@ -238,29 +240,29 @@ def _some(names: list[str]) -> str:
 
 
 def _compare_verdicts(
-    file: Path, reference: Path, footings: dict[str, _Footing], same_rules: bool
-) -> Iterator[Comparison]:
-    ours, expected = compare.read_verdicts(file), compare.read_verdicts(reference)
+    file: Path, reference: Path, matches: dict[str, _InputMatch], same_rules: bool
+) -> Iterator[FileComparison]:
+    ours, expected = tolerances.read_verdicts(file), tolerances.read_verdicts(reference)
     for claim in expected | ours:
         name, found, wanted = f"verdict {claim}", ours.get(claim, {}), expected.get(claim, {})
         # A claim that names its figure is not held up by other data behind other figures.
         basis = f"{wanted.get('figure')}.csv"
-        footing = footings[basis if same_rules and basis in footings else _VERDICTS]
+        inputs = matches[basis if same_rules and basis in matches else _VERDICTS]
         words = [
             ", ".join(side[key] for key in ("verdict", "standing") if key in side) or "absent"
             for side in (found, wanted)
         ]
-        note = f"on another vintage of {footing.vintage}" * bool(footing.vintage)
-        if footing.obstacle:
-            yield Comparison(name, "skipped", footing.obstacle)
+        note = f"on another vintage of {inputs.vintage}" * bool(inputs.vintage)
+        if inputs.obstacle:
+            yield FileComparison(name, "skipped", inputs.obstacle)
         elif words[0] == words[1]:
-            yield Comparison(name, "agrees", note)
+            yield FileComparison(name, "agrees", note)
         else:
             difference = f"'{words[0]}'; the reference has '{words[1]}'"
-            if spread.is_borderline(_effects(found), _effects(wanted)):
-                yield Comparison(name, "equivalent", note, (f"{difference}, by a close call",))
+            if seed_spread.is_borderline(_effects(found), _effects(wanted)):
+                yield FileComparison(name, "equivalent", note, (f"{difference}, by a close call",))
             else:
-                yield Comparison(name, "differs", note, (difference,))
+                yield FileComparison(name, "differs", note, (difference,))
 
 
 def _effects(verdict: dict[str, Any]) -> list[dict[str, Any]]:

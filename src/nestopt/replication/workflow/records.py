@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nestopt.errors import NestoptError
 from nestopt.replication.planning.job import Job
-from nestopt.replication.provenance.run import Run, parents
+from nestopt.replication.provenance.run_records import Run, parents
 
 
 class Records:

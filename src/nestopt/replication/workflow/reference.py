@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from nestopt.errors import NestoptError
-from nestopt.replication.analysis.write_up import refreshed
+from nestopt.replication.analysis.generated_docs import refreshed
 from nestopt.replication.files import write_text
 from nestopt.replication.planning import searches
 from nestopt.replication.planning.plan import REBUILT, STUDY

@@ -13,7 +13,7 @@ import fastjsonschema
 import yaml
 
 from nestopt.errors import NestoptError, unknown
-from nestopt.replication.data.store import Shelf
+from nestopt.replication.data.store import SourceStore
 from nestopt.replication.files import take_lock
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.planning.job import JOBS, STORE
@@ -120,7 +120,7 @@ def stand_ins(plan: Plan) -> str:
             replaced.append(f"{name} ({grade}): {' '.join(record['notes'])}")
         elif grade == "revised":
             revised.append(f"{name}: {' '.join(record['notes'])}")
-    failures = [each for source in plan.sources for each in Shelf(STORE, source).failures]
+    failures = [each for source in plan.sources for each in SourceStore(STORE, source).failures]
     sections = {
         "These data sets are stand-ins, and their panels are stamped so:": replaced,
         "These data sets are real, but their content is revised or has no pin:": revised,

@@ -5,7 +5,7 @@ Each function gives the cause with its remedy, or nothing if it has no proof.
 
 import numpy as np
 
-from nestopt.solving.model.convex import Convex, Logistic, Norm
+from nestopt.solving.model.convex_form import Convex, Logistic, Norm
 
 RISKLESS = 1e-12  # a deviation, as a share of what the holdings would have without hedging
 CLEAR = 1e-9  # a smaller share of a sum's terms may be rounding

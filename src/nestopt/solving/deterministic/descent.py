@@ -8,13 +8,13 @@ import numpy as np
 
 from nestopt.core.problem import Problem
 from nestopt.solving.certify.certificate import Certificate
-from nestopt.solving.certify.local import certify_locally
+from nestopt.solving.certify.local_checks import certify_locally
 from nestopt.solving.deterministic.accelerated import accelerated
 from nestopt.solving.deterministic.newton import newton
-from nestopt.solving.deterministic.path import Path
+from nestopt.solving.deterministic.progress import Path
+from nestopt.solving.empty_columns import linear_model
 from nestopt.solving.model.penalty import Penalty, penalty_of
 from nestopt.solving.model.smooth import AnySmooth
-from nestopt.solving.narrowing import linear_model
 
 APPROACHES = (300, 3000)  # iterations: at first, and if Newton's method cannot finish
 MOST_ACCELERATED_STEPS = 10_000  # under a user's prox, where Newton's method cannot follow

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nestopt.solving.certify.certificate import ROUNDING
-from nestopt.solving.deterministic.path import Path
+from nestopt.solving.deterministic.progress import Path
+from nestopt.solving.model.newton_step import newton_step
 from nestopt.solving.model.penalty import Penalty
 from nestopt.solving.model.smooth import Smooth
-from nestopt.solving.model.step import newton_step
 
 MOST_STEPS, MOST_STALLS = 200, 3
 MOST_HALVINGS = 1024  # where a loss is straight, Newton's move has no sensible length

@@ -6,10 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from nestopt.core.problem import Problem
-from nestopt.problems.functions import several, spread
 from nestopt.problems.ridge import Ridge
+from nestopt.problems.value_and_slope import several, spread
+from nestopt.solving.empty_columns import linear_model
 from nestopt.solving.model.hessian import Differenced, Hessian, OfRows, squared
-from nestopt.solving.narrowing import linear_model
 
 DIFFERENCE = 1e-5  # about the cube root of the precision, as central differences want
 # On how many coordinates a Hessian is formed: at first, and if conjugate gradients cannot finish.

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestopt.core.recorder import Metrics
 from nestopt.core.sampling import seed_from
-from nestopt.problems.maml.problem import Maml
+from nestopt.problems.maml.composition import Maml
 from nestopt.problems.maml.tasks import Episode, split
 from nestopt.replication.experiments.trial import Instance, Setting, build_problem, protocol_options
 from nestopt.replication.planning.job import JOBS
@@ -37,7 +37,7 @@ def _share_programs() -> None:
     """Between jobs, and only between those on the same kind of processor."""
     from numpy._core._multiarray_umath import __cpu_features__
 
-    from nestopt.autodiff.runtime import jax
+    from nestopt.autodiff.jax_setup import jax
 
     jax.config.update("jax_cpu_enable_async_dispatch", False)  # the calls are small
     if JOBS.is_dir():

@@ -14,8 +14,8 @@ from nestopt.core.oracle import Oracle
 from nestopt.methods.averages import Extrapolated, Linearised
 from nestopt.methods.estimators import LevelByLevel, MiniBatch, Remembered, draw_and_evaluate
 from nestopt.methods.plain import Sgd
+from nestopt.replication.experiments.rates.known_problems import KnownProblem
 from nestopt.replication.experiments.rates.observe import Observed, observe
-from nestopt.replication.experiments.rates.problems import Instance
 
 NAMES = {"memoryless": "same schedule, no memory", "sgd": "tuned SGD at batch 1"}
 SGD_STEPS, SGD_DECAYS, SGD_TUNING_RUNS = (0.3, 1.0, 3.0, 10.0), (0.5, 2 / 3, 1.0), 2
@@ -54,7 +54,7 @@ class _Fresh(LevelByLevel):
 
 
 def tuned_sgd(
-    problem: Instance, costs: np.ndarray, output: str, seeds: Sequence[int], **how: Any
+    problem: KnownProblem, costs: np.ndarray, output: str, seeds: Sequence[int], **how: Any
 ) -> Observed:
     """SGD at these costs, with the step and the decay that end best on other seeds."""
     levels = len(problem.problem.sampled)

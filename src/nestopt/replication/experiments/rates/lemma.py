@@ -17,7 +17,7 @@ from nestopt.methods.npag import NestedSpider
 from nestopt.methods.theorems import nested_spider_theorem_4_4
 from nestopt.replication.experiments.rates import controls
 from nestopt.replication.experiments.rates.fits import Fit, means
-from nestopt.replication.experiments.rates.problems import instance
+from nestopt.replication.experiments.rates.known_problems import instance
 from nestopt.solving.solver import solve
 
 

@@ -13,8 +13,8 @@ from nestopt.errors import NestoptError, unknown
 from nestopt.methods import theorems
 from nestopt.methods.theorems import Schedule, named_schedule
 from nestopt.replication.experiments.rates import baselines, controls, fits
+from nestopt.replication.experiments.rates.known_problems import KnownProblem, instance
 from nestopt.replication.experiments.rates.observe import QUANTITIES, Observed, Window, observe
-from nestopt.replication.experiments.rates.problems import Instance, instance
 
 Change = Callable[[Method], Method]
 
@@ -177,7 +177,7 @@ def _summary(study: Study, kind: str, suffix: str, fit: fits.Fit) -> dict[str, A
     return {"kind": kind, "name": name, "bound": study.bounds[kind], **fit.summary()}
 
 
-def _curve(study: Study, problem: Instance, seeds: list[int], changed: Change) -> Observed:
+def _curve(study: Study, problem: KnownProblem, seeds: list[int], changed: Change) -> Observed:
     known = vars(baselines) | vars(theorems)
     schedule = partial(named_schedule, known, study.schedule, problem.constants, **study.options)
     how = {key: getattr(study, key) for key in ("quantity", "unit", "records")}

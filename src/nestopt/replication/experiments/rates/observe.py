@@ -9,7 +9,7 @@ from nestopt.core.budget import Budget
 from nestopt.core.method import Method
 from nestopt.core.recorder import BLOW_UP
 from nestopt.methods.npag import NestedSpider
-from nestopt.replication.experiments.rates.problems import Instance
+from nestopt.replication.experiments.rates.known_problems import KnownProblem
 from nestopt.solving.solver import solve
 
 QUANTITIES = {
@@ -35,7 +35,7 @@ class Observed:
 
 
 def observe(
-    instance: Instance,
+    instance: KnownProblem,
     method: Method,
     windows: Sequence[Window],
     *,
@@ -90,7 +90,7 @@ def _marks(windows: Sequence[Window], records: int) -> np.ndarray:
     return np.unique(np.concatenate(marks).round().astype(int))
 
 
-def _metrics(instance: Instance, x: np.ndarray) -> dict[str, np.ndarray]:
+def _metrics(instance: KnownProblem, x: np.ndarray) -> dict[str, np.ndarray]:
     exact = instance.problem.metrics(x, step=1 / instance.constants.smoothness)
     return {
         "objective": exact["objective"],

@@ -1,6 +1,6 @@
 """Draws an experiment that has no notebook, or gives the final values of any figure."""
 
-from nestopt.replication.analysis import final
+from nestopt.replication.analysis import final_values
 from nestopt.replication.analysis.convergence import convergence, usual_metrics
 from nestopt.replication.analysis.page import Page
 from nestopt.replication.planning.job import Job
@@ -15,5 +15,5 @@ def execute(job: Job) -> None:
         page.save_figure(convergence(results, metrics, cost), name)
     for name in job.config["tables"]:
         title = job.config["title"].rstrip(".")
-        caption = f"{title}. {final.CAPTION}" if title else final.CAPTION
-        page.save_table(final.FinalValues(results, metrics), name, caption)
+        caption = f"{title}. {final_values.CAPTION}" if title else final_values.CAPTION
+        page.save_table(final_values.FinalValues(results, metrics), name, caption)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from nestopt.replication.analysis.figure import save
-from nestopt.replication.analysis.specification import overview, specification_curve
+from nestopt.replication.analysis.study_pictures import overview, specification_curve
 from nestopt.replication.files import read_json
 from nestopt.replication.planning.job import Job
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from nestopt.replication.analysis import effects as fx
-from nestopt.replication.analysis.checks import KINDS
+from nestopt.replication.analysis.claim_checks import KINDS
 from nestopt.replication.analysis.printed import distance
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.experiments import trial

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from nestopt.replication.analysis import standings
-from nestopt.replication.analysis.explain import involved
+from nestopt.replication.analysis.explanations import involved
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.analysis.standings import FAILURES, Judged
 from nestopt.replication.analysis.verdicts import Verdict, judge, measured

@@ -7,7 +7,7 @@ from nestopt.core.result import Result
 from nestopt.errors import unknown
 from nestopt.replication.experiments import trial
 from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
-from nestopt.replication.experiments.search import Outcome, Search
+from nestopt.replication.experiments.grid_search import GridSearch, Outcome
 from nestopt.replication.files import write_json
 from nestopt.replication.planning.job import Job
 from nestopt.solving import catalog
@@ -33,12 +33,14 @@ def tune_panel(job: Job, panel: str, checkpoints: Checkpoints | None = None) -> 
         results = panel_trial.run(choices, runs, share)
         return [_outcome(each, setting["score"], panel_trial.axis, skipped) for each in results]
 
-    rounds: dict[float, Search] = {}
+    rounds: dict[float, GridSearch] = {}
     bounds = catalog.load("method", setting["method"]["name"]).upper_bounds()
     for share in [*setting.get("halving", [1.0]), *[1.0] * setting.get("rematch", False)]:
         rematch = share == 1 and "rematch" in setting
         trials = partial(outcomes, share, 0.5 * rematch)
-        search = Search(trials, len(job.config["runs"]), setting["final_runs"], upper_bounds=bounds)
+        search = GridSearch(
+            trials, len(job.config["runs"]), setting["final_runs"], upper_bounds=bounds
+        )
         winner, edges = search.winner(setting["grid"], setting["grow"], [*rounds.values()], rematch)
         rounds[share] = search
     overall, overall_edges = winner, edges

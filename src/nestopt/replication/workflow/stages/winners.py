@@ -22,7 +22,7 @@ HEADING = (
 
 
 @dataclass
-class Candidate:
+class Combination:
     """One combination of a space's settings, with a row for each of its experiments."""
 
     values: searches.Values
@@ -84,12 +84,12 @@ def winner(space: Space, rows: dict[str, list[Row]]) -> Winner:
     return Winner(len(candidates), best.values, round(best.distance, 2) or None, claims)
 
 
-def _candidates(space: Space, rows: dict[str, list[Row]]) -> list[Candidate]:
+def _candidates(space: Space, rows: dict[str, list[Row]]) -> list[Combination]:
     def key(experiment: str, values: searches.Values) -> tuple[str, ...]:
         return experiment, *(values[setting.name] for setting in space.of(experiment))
 
     known = {key(name, row["values"]): row for name in space.experiments for row in rows[name]}
     return [
-        Candidate(values, [known[key(name, values)] for name in space.experiments])
+        Combination(values, [known[key(name, values)] for name in space.experiments])
         for values in searches.combinations(space.settings)
     ]

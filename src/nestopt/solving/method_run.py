@@ -1,0 +1,94 @@
+"""The second stage. One method on one problem: the pilot if there is no step, then the runs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from nestopt.core.budget import Budget
+from nestopt.core.early_stop import EarlyStop
+from nestopt.core.method import Method
+from nestopt.core.problem import Problem
+from nestopt.core.recorder import Metrics, has_risen
+from nestopt.core.result import Result
+from nestopt.solving.argument_checks import MethodChoice
+from nestopt.solving.pilot import search_step
+from nestopt.solving.solver import run_method
+
+# A pilot is short, so its step can still fail in the whole run.
+MOST_HALVINGS = 4
+
+
+@dataclass(frozen=True)
+class Attempt:
+    name: str
+    method: Method
+    result: Result
+    pilot: dict[str, Any] | None
+    engine: str
+
+
+@dataclass
+class Runner:
+    """How methods are run. The commands extend it, to report on a terminal."""
+
+    budget: Budget
+    runs: int = 1
+    seed: int | Sequence[int] = 0
+    records: int | Sequence[float] = 100
+    backend: str = "numpy"
+    engine: str = "auto"
+    metrics: Metrics | None = None
+    output: str = "last"
+    pauses: bool = False
+    progress: Callable[[float], None] | None = None
+    watch: EarlyStop = field(default_factory=EarlyStop)
+
+    def say(self, line: str) -> None:
+        """What happens meanwhile. In Python the result tells it afterwards."""
+
+    @contextmanager
+    def working(self, title: str, pilot: bool) -> Iterator[Callable[[float], None] | None]:
+        yield None if pilot else self.progress
+
+    def prepare(self, problem: Problem, choices: Sequence[MethodChoice]) -> None:
+        """Called once, before any of these is attempted."""
+
+    def attempt(
+        self, problem: Problem, choice: MethodChoice, least: float | None = None
+    ) -> Attempt:
+        """With `least`, the pilot scores a step as `compare` scores a method."""
+        label, method = choice.label, choice.method
+        if not choice.tuned:
+            return Attempt(
+                choice.name, method, self._run(problem, method, label), None, self.engine
+            )
+        seed = next(iter(self.seed), 0) if hasattr(self.seed, "__iter__") else self.seed
+        with self.working(f"{label}, pilot", pilot=True) as report:
+            how = {"backend": self.backend, "engine": self.engine}
+            pilot = search_step(problem, method, self.budget, seed, report, how, least)
+        tried = len(pilot.tried)
+        self.say(f"{label}: the pilot chose method.step={pilot.step:g}, of {tried} steps tried.")
+        method = replace(method, step=pilot.step)
+        result, halvings = self._run(problem, method, label), 0
+        while (fault := _fault(result)) and halvings < MOST_HALVINGS and not self.watch.ended:
+            method, halvings = replace(method, step=float(f"{method.step / 2:.1e}")), halvings + 1
+            self.say(f"{label}: {fault}, so all start again with method.step={method.step:g}.")
+            result = self._run(problem, method, label)
+        found = {"step": pilot.step, "tried": pilot.tried, "budget": pilot.budget.given()}
+        return Attempt(choice.name, method, result, found | {"halvings": halvings}, self.engine)
+
+    def _run(self, problem: Problem, method: Method, label: str) -> Result:
+        shared = ("runs", "seed", "records", "backend", "engine", "metrics", "output", "pauses")
+        how = {name: getattr(self, name) for name in shared}
+        with self.working(label, pilot=False) as report:
+            return run_method(
+                problem, method, self.budget, progress=report, watch=self.watch, **how
+            )
+
+
+def _fault(result: Result) -> str | None:
+    if result.diverged.any():
+        return "a run diverged"
+    start = result.trace.metrics["objective"][:, 0]
+    return "every run ended above its start" if has_risen(start, result.objective).all() else None
