@@ -6,9 +6,11 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
+      - accessible-pygments==0.0.5
       - aiohappyeyeballs==2.7.1 ; python_full_version == '3.12.*'
       - aiohttp==3.14.5 ; python_full_version == '3.12.*'
       - aiosignal==1.4.0 ; python_full_version == '3.12.*'
+      - alabaster==1.0.0
       - annotated-types==0.8.0
       - antlr4-python3-runtime==4.9.3
       - anyio==4.16.0
@@ -53,6 +55,7 @@ dependencies:
       - fonttools==4.69.1
       - fqdn==1.6.0
       - frozenlist==1.8.0 ; python_full_version == '3.12.*'
+      - furo==2025.12.19
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
@@ -67,6 +70,7 @@ dependencies:
       - hydra-core==1.3.8
       - hypothesis==6.177.0
       - idna==3.22
+      - imagesize==2.0.1
       - immutables==0.21
       - import-linter==2.18
       - iniconfig==2.3.1
@@ -105,12 +109,15 @@ dependencies:
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - matplotlib-inline==0.2.2
+      - mdit-py-plugins==0.8.0
       - mdurl==0.1.2
       - mistune==3.4.0
       - ml-dtypes==0.7.0
+      - msgspec==0.23.0
       - multidict==7.2.1 ; python_full_version == '3.12.*'
       - mypy==2.4.1
       - mypy-extensions==1.2.0
+      - myst-parser==5.2.1
       - narwhals==2.31.0
       - nbclient==0.11.0
       - nbconvert==7.18.0
@@ -167,6 +174,7 @@ dependencies:
       - rfc3987-syntax==1.1.0
       - rich==15.0.0
       - rocrate==0.16.0
+      - roman-numerals==4.1.0
       - rpds-py==2026.9.1
       - ruff==0.17.7
       - scikit-learn==1.9.1
@@ -186,9 +194,18 @@ dependencies:
       - snakemake-interface-report-plugins==1.3.0
       - snakemake-interface-scheduler-plugins==2.0.2
       - snakemake-interface-storage-plugins==4.4.1
+      - snowballstemmer==3.2.1
       - sortedcontainers==2.4.0
       - soupsieve==2.10
       - sparsediffpy==0.10.0
+      - sphinx==9.0.4
+      - sphinx-basic-ng==1.0.0b2
+      - sphinxcontrib-applehelp==2.0.0
+      - sphinxcontrib-devhelp==2.0.0
+      - sphinxcontrib-htmlhelp==2.1.0
+      - sphinxcontrib-jsmath==2.0.0
+      - sphinxcontrib-qthelp==2.0.0
+      - sphinxcontrib-serializinghtml==2.0.0
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
       - stack-data==0.6.3

@@ -30,8 +30,8 @@ def kept_in(file: Path, source: str) -> Iterator[None]:
     """`source` names the code. A file that is of other code, or damaged, counts as empty."""
     kept: dict[str, bytes] = {}
     with suppress(OSError):
-        with_checksum, _, content = file.read_bytes().partition(b"\n")
-        if with_checksum == _seal(source, content):
+        checksum, _, content = file.read_bytes().partition(b"\n")
+        if checksum == _checksum(source, content):
             kept = pickle.loads(content)
     token = _kept.set(kept)
     try:
@@ -40,8 +40,8 @@ def kept_in(file: Path, source: str) -> Iterator[None]:
         _kept.reset(token)
     content = pickle.dumps(dict(list(kept.items())[-MOST_KEPT:]))
     with suppress(OSError), atomic(file) as partial:
-        partial.write_bytes(_seal(source, content) + b"\n" + content)
+        partial.write_bytes(_checksum(source, content) + b"\n" + content)
 
 
-def _seal(source: str, content: bytes) -> bytes:
+def _checksum(source: str, content: bytes) -> bytes:
     return hashlib.sha256(source.encode() + content).hexdigest().encode()
