@@ -89,7 +89,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from nestopt.replication.runfile import read_runs
+from nestopt.replication.stored.run_file import read_runs
 
 for whole, resumed in zip(*(read_runs(Path(name)) for name in sys.argv[1:]), strict=True):
     np.testing.assert_equal(resumed.metrics, whole.metrics)

@@ -1,3 +1,9 @@
+defaults:
+  - /curves@scales.default.curves: maml_short_runs
+  - /curves@scales.default.study.curves: maml_long_runs
+  - /curves@scales.full.curves: maml_long_runs
+  - _self_
+
 figures: [smvr/fig4]
 title: Five-step MAML on Omniglot
 caption: >-
@@ -60,25 +66,9 @@ curves:
   sgd: {label: MAML with SGD}
   adam: {label: MAML with Adam}
 
-# The grids belong to the scales, because several methods divide their options by a power of the
-# number of steps. The momenta put about a quarter, half or all of a tracker's weight on the new
-# sample; all turns the tracker off.
 scales:
   default:
     preview: true
-    curves:
-      smvr: {grid: {step: [0.01, 0.03, 0.1], momentum: [0.25, 0.5, 1.0]}, grow: &both [step, momentum]}
-      smvr_np: {grid: {step: [1.0, 3.0, 10.0], momentum: [10.0, 20.0, 40.0]}, grow: *both}
-      smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
-      smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.25, 0.5, 1.0]}, grow: *both}
-      a_tscgd: {grid: {step: [0.1, 0.3, 1.0], momentum: [8.0, 16.0, 32.0]}, grow: *both}
-      nlasg: {grid: {step: &wide [1.0e-5, 1.0e-4, 0.001, 0.01, 0.1], momentum: [4.0, 16.0]}, grow: *both}
-      scsc: {grid: {step: [0.1, 0.3, 1.0], momentum: [4.0, 8.0, 16.0]}, grow: *both}
-      nested_spider: &spider
-        grid: {step: [0.01, 0.03, 0.1], precision: [3.0, 10.0, 30.0]}
-        grow: [step, precision]
-      sgd: &sgd {grid: {step: [0.01, 0.03, 0.1], decay: [0.0, 0.125, 0.25]}, grow: [step, decay]}
-      adam: &adam {grid: {step: [0.001, 0.003, 0.01], momentum: [0.03, 0.1, 0.3]}, grow: *both}
     study:
       reduced: >-
         3 convolutions of 16 filters on 14 × 14 images, where MAML's paper has 4 of 64 on 28 × 28;
@@ -94,17 +84,6 @@ scales:
       panels:
         1-shot: {problem: {pool: 8}, budget: {samples: 32000}}
         5-shot: {problem: {pool: 4}, budget: {samples: 4800}, protocol: {tasks: 128}}
-      curves: &long_runs
-        smvr: {grid: {step: [0.01, 0.03, 0.1], momentum: [0.4, 0.8, 1.6]}, grow: *both}
-        smvr_np: {grid: {step: [3.0, 10.0, 30.0], momentum: [40.0, 80.0, 160.0]}, grow: *both}
-        smvr_fs: {grid: {step: [0.03, 0.1, 0.3], momentum: [2.5, 5.0, 10.0]}, grow: *both}
-        smvr_adam: {grid: {step: [0.001, 0.003, 0.01], momentum: [0.4, 0.8, 1.6]}, grow: *both}
-        a_tscgd: {grid: {step: [0.3, 1.0, 3.0], momentum: [27.0, 54.0, 108.0]}, grow: *both}
-        nlasg: {grid: {step: *wide, momentum: [11.5, 46.0]}, grow: *both}
-        scsc: {grid: {step: [0.3, 1.0, 3.0], momentum: [11.5, 23.0, 46.0]}, grow: *both}
-        nested_spider: *spider
-        sgd: *sgd
-        adam: *adam
   full:
     reduced: null
     problem: {network: conv, depth: 4, width: 64, side: 28, pool: 32}
@@ -117,7 +96,6 @@ scales:
     runs_per_job: 1
     records: 25
     resources: {mem_mb: 8000, runtime: 720}
-    curves: *long_runs
   smoke:
     reduced: a smoke test of 6 steps, with one shot in every panel. Its numbers mean nothing.
     panels:

@@ -93,6 +93,7 @@ _RENAMED = {
     "replication.provenance.run": "replication.provenance.run_records",
     "replication.provenance.sealed": "replication.provenance.checksummed_json",
     "replication.provenance.spread": "replication.provenance.seed_spread",
+    "replication.runfile": "replication.stored.run_file",
     "replication.workflow.quiet": "replication.workflow.make_command",
     "replication.workflow.stale": "replication.workflow.config_changes",
     "solving.answer": "solving.pipeline",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nestopt.replication.analysis.results import Results
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.run_file import Runs
 
 
 @pytest.fixture

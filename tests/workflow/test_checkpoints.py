@@ -11,7 +11,7 @@ from nestopt.problems.maml.composition import maml
 from nestopt.replication.data.stand_ins import strokes
 from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
 from nestopt.replication.planning.job import Job
-from nestopt.replication.runfile import read_runs
+from nestopt.replication.stored.run_file import read_runs
 from nestopt.solving.catalog import METHODS
 from nestopt.solving.solver import solve
 from nestopt.testing import examples

@@ -53,9 +53,13 @@ def test_a_run_that_was_not_made_is_named(runs):
 def test_every_cell_runs_on_a_variant(project):
     changes = ["--config", "variant=risky", "overrides=mine.problem.risk=0.5"]
     project.snakemake("figures/risky/mine/fig1.png", *changes)
-    cells = json.loads((project.folder / "notebooks/mine.ipynb").read_text())["cells"]
-    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    code = code.replace('"default", ""', '"default", "risky"')
+    code = [
+        "".join(cell["source"]).replace('"default", ""', '"default", "risky"')
+        for notebook in (project.folder / "notebooks/mine.ipynb", ROOT / "notebooks/explore.ipynb")
+        for cell in json.loads(notebook.read_text())["cells"]
+        if cell["cell_type"] == "code"
+    ]
+    code = "\n".join(code).replace("civr_fig1", "mine")
     done = project.run([sys.executable, "-c", f"{code}\nprint(runs.setting('civr')['problem'])"])
     assert "'risk': 0.5" in done.stdout, done.stdout
     assert (project.folder / "results/scratch/mine/fig1.png").is_file()

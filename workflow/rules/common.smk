@@ -62,13 +62,13 @@ def planned(output):
     return find
 
 
-def offer(wildcards):
+def mirror_state(wildcards):
     """Snakemake calls this once it knows whether jobs will run, which it does not while parsing."""
     is_real = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
     try:
         if is_real and workflow.is_main_process:
             RETRY(wildcards.name)
-        return PLAN.offer(wildcards.name)
+        return PLAN.mirror_state(wildcards.name)
     except (NestoptError, OSError) as error:
         sys.exit(f"nestopt: {error}")
 

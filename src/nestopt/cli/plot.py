@@ -14,7 +14,7 @@ from nestopt.replication.analysis.convergence import COSTS, Metric, convergence
 from nestopt.replication.analysis.figure import Sheet
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.analysis.style import literal
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.run_file import Runs
 from nestopt.solving.ranking import held
 
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")

@@ -15,9 +15,8 @@ from nestopt.replication import configs
 from nestopt.replication.analysis.convergence import COSTS
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.experiments.trial import Trial
-from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.solver_config import CurveConfig, RunSetting
 
-_CHANGEABLE = ("method", "problem", "budget")
 _USUAL_METRICS = ("gap", "gradient_mapping", "objective")
 
 
@@ -68,8 +67,7 @@ class Explorer:
 
     def setting(self, curve: str, panel: str | None = None) -> dict[str, Any]:
         """The options of the method, the problem and the budget that a curve ran with."""
-        setting = self._stored(curve, panel or self.panels[0])[1]
-        return {group: setting[group] for group in _CHANGEABLE}
+        return _changeable(self._stored(curve, panel or self.panels[0])[1])
 
     def rerun(
         self, curve: str, *changes: str, panel: str | None = None, runs: int = 3
@@ -80,23 +78,25 @@ class Explorer:
         config, setting = self._stored(curve, panel)
         with configs.plain_errors("the changes"):
             given: Any = OmegaConf.to_container(OmegaConf.from_dotlist(list(changes)))
+        groups = _changeable(setting)
         for group, options in given.items():
-            if group not in _CHANGEABLE or not isinstance(options, dict):
+            if group not in groups or not isinstance(options, dict):
                 raise NestoptError(f"'{group}' cannot be changed. Give one like method.step=0.1.")
-            for option in options.keys() - setting[group].keys():
-                raise unknown(f"option of the {group}", option, setting[group])
-            setting[group] |= options
+            for option in options.keys() - groups[group].keys():
+                raise unknown(f"option of the {group}", option, groups[group])
+            groups[group].update(options)
         if "problem" in given:
             setting["optimum"] = None  # that of another problem
-        job = Job("run", [], [f"{curve}/rerun"], config | {"panels": {panel: setting}}, {})
-        old, (result,) = self._results.get(panel, curve), Trial(job, panel).run([{}], range(runs))
+        config["panels"] = {panel: setting}
+        old = self._results.get(panel, curve)
+        (result,) = Trial(config, panel, Path(curve)).run([{}], range(runs))
         new = replace(old, **vars(result.trace), diverged=result.diverged, floored=result.floored)
         new.seconds = new.seconds / runs
         pair = {(panel, curve, "main"): old, (panel, "rerun", "main"): new}
         labels = {curve: self._results.labels[curve], "rerun": " ".join(changes) or "Again"}
         return Explorer(replace(self._results, panels=[panel], labels=labels, runs=pair))
 
-    def _stored(self, curve: str, panel: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _stored(self, curve: str, panel: str) -> tuple[CurveConfig[RunSetting], RunSetting]:
         about = self._results.get(panel, curve).about
         if (panel, curve) not in self._results.origins:
             raise NestoptError(f"'{curve}' is a rerun. Give all the changes to the stored curve.")
@@ -104,3 +104,7 @@ class Explorer:
         setting = config["panels"][about["panel"]]
         setting["method"] |= about["options"]
         return config, setting
+
+
+def _changeable(setting: RunSetting) -> dict[str, dict[str, Any]]:
+    return {"method": setting["method"], "problem": setting["problem"], "budget": setting["budget"]}

@@ -33,12 +33,13 @@ def parse(kind: type[Kind], content: Any, where: object) -> Kind:
 
 
 def require_known_version(content: Any, where: object) -> None:
-    version = content.get("version") if isinstance(content, dict) else None
-    if isinstance(version, int) and version > VERSION:
-        raise NestoptError(
-            f"{where} has format version {version}, and this nestopt reads up to {VERSION}. "
-            "Upgrade nestopt."
-        )
+    for entry in content if isinstance(content, list) else [content]:
+        version = entry.get("version") if isinstance(entry, dict) else None
+        if isinstance(version, int) and version > VERSION:
+            raise NestoptError(
+                f"{where} has format version {version}, and this nestopt reads up to {VERSION}. "
+                "Upgrade nestopt."
+            )
 
 
 def plain(record: object) -> Any:

@@ -1,27 +1,32 @@
 """Each claim's two answers: was it rebuilt, and does it hold under equal tuning?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-from nestopt.replication.analysis import effects as fx
-from nestopt.replication.analysis.effects import Tally
 from nestopt.replication.analysis.tables import Table
+from nestopt.replication.stored.verdict_file import (
+    INCONCLUSIVE,
+    NOT_REPRODUCED,
+    NOT_TESTED,
+    REPRODUCED,
+    OnBothSeeds,
+    ReadingPart,
+    ReadingVerdict,
+    SearchCounts,
+    StudyVerdict,
+    Tally,
+    Verdict,
+)
 
 QUESTIONS = "Rebuilt?", "Holds under equal tuning?"
-COUNTS = {
-    "holds_in": "Settings tried in which it holds",
-    "baseline_in": "In which a baseline would pass",
-}
+COUNTS = "Settings tried in which it holds", "In which a baseline would pass"
 YES, TOO_CLOSE, NO, NOT_SEARCHED = "yes", "too close", "no", "not searched"
 WORDS = {
-    fx.REPRODUCED: YES,
-    fx.INCONCLUSIVE: TOO_CLOSE,
-    fx.NOT_REPRODUCED: NO,
-    fx.NOT_TESTED: fx.NOT_TESTED,
+    REPRODUCED: YES,
+    INCONCLUSIVE: TOO_CLOSE,
+    NOT_REPRODUCED: NO,
+    NOT_TESTED: NOT_TESTED,
 }
-
-Stored = Mapping[str, Any]  # a verdict, or a reading or a part of one, as in verdicts.json
 
 
 @dataclass(frozen=True)
@@ -31,14 +36,8 @@ class Answer:
     source: str = ""  # where it comes from, if not from the run at hand
 
     @classmethod
-    def of(cls, stored: Stored, source: str = "") -> "Answer":
-        if "comparisons" in stored:
-            tally = Tally(**stored["comparisons"])
-        else:  # earlier releases stored no counts
-            tally = Tally.of(
-                each["outcome"] for each in stored.get("effects", []) if each["counts"]
-            )
-        return cls(WORDS[stored["verdict"]], tally, source)
+    def of(cls, judged: Verdict | OnBothSeeds, source: str = "") -> "Answer":
+        return cls(WORDS[judged.verdict], judged.comparisons, source)
 
     @property
     def details(self) -> str:
@@ -54,28 +53,36 @@ class Answer:
 
 @dataclass(frozen=True)
 class Answered:
-    """A claim. `search` has the counts `tried`, `holds_in` and `baseline_in`."""
+    """A claim, with its answers under the rebuilt reading and under the `fair` main one."""
 
-    verdict: Stored
+    verdict: Verdict
     rebuilt: Answer
     fair: Answer
-    search: Mapping[str, int | None] | None = None
+    search: SearchCounts | None = None
 
     @classmethod
-    def in_study(cls, verdict: Stored) -> "Answered":
-        rebuilt = Answer.of(verdict["rebuilt"]) if verdict.get("rebuilt") else Answer(NOT_SEARCHED)
-        return cls(verdict, rebuilt, Answer.of(verdict), verdict.get("search"))
+    def in_study(cls, verdict: StudyVerdict) -> "Answered":
+        rebuilt = Answer.of(verdict.rebuilt) if verdict.rebuilt else Answer(NOT_SEARCHED)
+        return cls(verdict, rebuilt, Answer.of(verdict), verdict.search)
 
-    def share(self, count: str) -> str:
+    @property
+    def holds_in(self) -> str:
         """Such as "3 of 16", of the settings that the search tried."""
-        if not self.search or self.search[count] is None or self.rebuilt.word == fx.NOT_TESTED:
+        return self._of_those_tried(self.search.holds_in) if self.search else ""
+
+    @property
+    def baseline_in(self) -> str:
+        return self._of_those_tried(self.search.baseline_in) if self.search else ""
+
+    def _of_those_tried(self, count: int | None) -> str:
+        if self.search is None or count is None or self.rebuilt.word == NOT_TESTED:
             return ""
-        return f"{self.search[count]:,} of {self.search['tried']:,}"
+        return f"{count:,} of {self.search.tried:,}"
 
 
-def on_both_sets(judged: Stored) -> str:
+def on_both_sets(judged: OnBothSeeds | ReadingVerdict | ReadingPart) -> str:
     """The answer under a reading of the study. It is too close if the two sets of seeds differ."""
-    return WORDS[judged["verdict"]] if judged["verdict"] == judged["fresh_verdict"] else TOO_CLOSE
+    return WORDS[judged.verdict] if judged.verdict == judged.fresh_verdict else TOO_CLOSE
 
 
 def count(claims: Sequence[Answered]) -> str:
@@ -87,9 +94,9 @@ def count(claims: Sequence[Answered]) -> str:
 
 
 def table(claims: Sequence[Answered]) -> Table:
-    header = ["Claim", "The paper says", *QUESTIONS, *COUNTS.values()]
+    header = ["Claim", "The paper says", *QUESTIONS, *COUNTS]
     rows = [
-        [c.verdict["id"], c.verdict["claim"], c.rebuilt, c.fair, *map(c.share, COUNTS)]
+        [c.verdict.id, c.verdict.claim, c.rebuilt, c.fair, c.holds_in, c.baseline_in]
         for c in claims
     ]
     return Table(header, rows)

@@ -16,7 +16,7 @@ from nestopt.replication.analysis.printed import final_percent
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.planning.claims import Check
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.run_file import Runs
 from nestopt.solving.scoring import POINTS, floor_of, log_curves, mean_log
 
 Experiments = Mapping[str, Results]
@@ -117,7 +117,8 @@ def beats(check: Check, experiments: Experiments) -> Iterator[Effect]:
             lead = cell.lead(cell.runs(winner), cell.runs(loser))
             role = {"decides": False, "pooled": True} if check.pooled else {}
             yield cell.effect(subject, unit, bootstrap(lead), **role, **limits)
-            real += [lead] * cell.is_real
+            if cell.is_real:
+                real.append(lead)
         if check.pooled and real:
             overall = bootstrap(np.mean(real, axis=0))
             yield cell.effect(subject, unit, overall, panel=OVERALL, real=True, **limits)
@@ -212,13 +213,11 @@ def best_step(check: Check, experiments: Experiments) -> Iterator[Effect]:
     for cell in _cells(check, experiments):
         leads = {}
         for curve in check.curves:
-            stated, rival = (
-                cell.results.get(cell.panel, curve),
-                cell.results.rival(cell.panel, curve),
-            )
-            if rival is None:
+            stated = cell.results.get(cell.panel, curve)
+            rival, tuning = cell.results.rival(cell.panel, curve), stated.about["tuning"]
+            if rival is None or tuning is None:
                 raise NestoptError(f"{curve} has run no other step. Give it `chosen` and a `grid`.")
-            cell = replace(cell, metric=stated.about["tuning"]["score"])
+            cell = replace(cell, metric=tuning["score"])
             leads[cell.label(curve)] = cell.lead(stated, rival)
         if _pooled(check, "curves"):
             leads = {"the methods on average": np.mean(list(leads.values()), axis=0)}
@@ -240,9 +239,17 @@ def rate(check: Check, experiments: Experiments) -> Iterator[Effect]:
     yield from fit_effects(experiments[check.experiment].row(check.row)["fits"], check.tolerance)
 
 
-KINDS = {
-    **{kind.__name__: kind for kind in (beats, leads, close, linear, slower, converges)},
-    **{kind.__name__: kind for kind in (best_step, matches, rate)},
+# A new kind of check is a function above, and a line here.
+KINDS: dict[str, Callable[[Check, Experiments], Iterator[Effect]]] = {
+    "beats": beats,
+    "leads": leads,
+    "close": close,
+    "linear": linear,
     "stalls": linear,
+    "slower": slower,
+    "converges": converges,
     "fails": converges,
+    "best_step": best_step,
+    "matches": matches,
+    "rate": rate,
 }

@@ -13,7 +13,7 @@ from nestopt.replication.analysis.figure import PANEL_INCHES, Sheet
 from nestopt.replication.analysis.intervals import interval
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.analysis.style import BLACK, FONT_SIZE, Style, literal
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.run_file import Runs
 from nestopt.solving.scoring import CEILING, FLOOR, bounded_log, floor_of
 
 HEADROOM = 1e3  # a log axis ends this far above the start, unless the curve comes down again
@@ -127,8 +127,8 @@ def _sheet(results: Results, rows: int, columns: int) -> Sheet:
     """The notes under the panels get room of their own, or they would squeeze the panels."""
     lines = max(len(_failing(results, p)) + len(_coinciding(results, p)) for p in results.panels)
     width, height = PANEL_INCHES
-    sizes = {key: value for key, value in results.layout.items() if key != "banner"}
-    return Sheet(rows, columns, (width, height + lines * LINE_POINTS / 72), **sizes)
+    inches, layout = (width, height + lines * LINE_POINTS / 72), results.layout
+    return Sheet(rows, columns, inches, layout.get("width"), layout.get("font_size", FONT_SIZE))
 
 
 def _coinciding(results: Results, panel: str) -> list[list[str]]:

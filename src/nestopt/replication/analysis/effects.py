@@ -1,13 +1,18 @@
 """A measured effect, and what a list of them adds up to."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-VERDICTS = ("reproduced", "not reproduced", "inconclusive", "not tested")
-REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE, NOT_TESTED = VERDICTS
+from nestopt.replication.stored.rate_file import BoundedFit, Fits
+from nestopt.replication.stored.verdict_file import (
+    INCONCLUSIVE,
+    NOT_REPRODUCED,
+    REPRODUCED,
+    StoredEffect,
+    Tally,
+)
+
 BLIND = "does not discriminate"
 # A measurement can agree with a bound, but cannot reproduce it.
 BOUND_WORDS = {
@@ -16,8 +21,6 @@ BOUND_WORDS = {
 }
 SLOWER, PLATEAU = "slower in the range run", "levels off"
 PLATEAU_FACTOR = 3  # an exponent so many times its bound is a curve that has all but stopped
-
-Row = Mapping[str, Any]  # of a complexity table
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,20 @@ class Effect:
     def margin(self) -> float:
         return min(self.estimate - self.least, self.most - self.estimate)
 
-    def to_json(self) -> dict[str, Any]:
-        numbers = {key: getattr(self, key) for key in ("estimate", "low", "high", "least", "most")}
-        return {
-            "what": self.what,
-            "unit": self.unit,
-            **{key: float(f"{n:.6g}") if math.isfinite(n) else None for key, n in numbers.items()},
-            "outcome": self.outcome,
-            "counts": self.counts,
-        }
+    def stored(self) -> StoredEffect:
+        amounts = self.estimate, self.low, self.high, self.least, self.most
+        estimate, low, high, least, most = (float(f"{amount:.6g}") for amount in amounts)
+        return StoredEffect(
+            self.what,
+            self.unit,
+            estimate,
+            low,
+            high,
+            least if math.isfinite(least) else None,
+            most if math.isfinite(most) else None,
+            self.outcome,
+            self.counts,
+        )
 
 
 def counted(effects: Sequence[Effect]) -> list[Effect]:
@@ -90,63 +98,24 @@ def by_part(effects: Sequence[Effect]) -> dict[tuple[str, str], list[Effect]]:
     return dict(sorted(groups.items(), key=lambda item: order.index(item[0][0])))
 
 
-@dataclass(frozen=True)
-class Tally:
-    """How a claim's comparisons came out."""
-
-    hold: int = 0
-    too_close: int = 0
-    fail: int = 0
-
-    @classmethod
-    def of(cls, outcomes: Iterable[str]) -> "Tally":
-        counts = Counter(outcomes)
-        return cls(counts["holds"], counts["open"], counts["fails"])
-
-    @property
-    def total(self) -> int:
-        return self.hold + self.too_close + self.fail
-
-    @property
-    def verdict(self) -> str:
-        if not self.total:
-            return NOT_TESTED
-        if self.fail:
-            return NOT_REPRODUCED
-        return INCONCLUSIVE if self.too_close else REPRODUCED
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
-            self.hold + other.hold, self.too_close + other.too_close, self.fail + other.fail
-        )
-
-    def __str__(self) -> str:
-        text = f"{self.hold} of {self.total} comparisons hold"
-        if self.too_close:
-            text += f", {self.too_close} too close"
-        if self.fail:
-            text += f", {self.fail} fail"
-        return text
-
-
 def tally(effects: Sequence[Effect]) -> Tally:
     return Tally.of(effect.outcome for effect in effects)
 
 
-def describe(effect: Mapping[str, Any]) -> str:
-    limits = [(word, effect[key]) for word, key in (("above", "least"), ("at most", "most"))]
+def describe(effect: StoredEffect) -> str:
+    limits = [("above", effect.least), ("at most", effect.most)]
     needs = " and ".join(f"{word} {limit:.3g}" for word, limit in limits if limit is not None)
-    amount = f"{effect['estimate']:.3g} {effect['unit']}".strip()
-    interval = f"95% interval {effect['low']:.3g} to {effect['high']:.3g}"
-    return f"{effect['what']}: {amount} ({interval}; needs {needs})"
+    amount = f"{effect.estimate:.3g} {effect.unit}".strip()
+    interval = f"95% interval {effect.low:.3g} to {effect.high:.3g}"
+    return f"{effect.what}: {amount} ({interval}; needs {needs})"
 
 
-def tolerance(row: Row) -> float:
+def tolerance(row: Fits) -> float:
     """What the tables allow: a tenth of the row's least bound, and at least 0.1."""
     return max(0.1, min(fit["bound"] for fit in row["fits"]) / 10)
 
 
-def fit_effects(fits: Sequence[Row], allowed: float) -> list[Effect]:
+def fit_effects(fits: Sequence[BoundedFit], allowed: float) -> list[Effect]:
     return [
         Effect(
             fit["name"], "", fit["estimate"], fit["low"], fit["high"], most=fit["bound"] + allowed
@@ -155,14 +124,14 @@ def fit_effects(fits: Sequence[Row], allowed: float) -> list[Effect]:
     ]
 
 
-def separates(row: Row, allowed: float) -> bool | None:
+def separates(row: Fits, allowed: float) -> bool | None:
     """Whether every control fails the test that its row is put to; None if there is no control."""
     controls = row.get("controls", {}).values()
     verdicts = {verdict_of(fit_effects(fits, allowed)) for fits in controls}
     return verdicts == {NOT_REPRODUCED} if verdicts else None
 
 
-def bound_outcome(row: Row, allowed: float) -> tuple[str, str]:
+def bound_outcome(row: Fits, allowed: float) -> tuple[str, str]:
     """A row's verdict, and the words for it. Agreement is no support if a control agrees too."""
     verdict = verdict_of(fit_effects(row["fits"], allowed))
     if verdict == REPRODUCED and separates(row, allowed) is False:
@@ -170,9 +139,9 @@ def bound_outcome(row: Row, allowed: float) -> tuple[str, str]:
     return verdict, BOUND_WORDS.get(verdict, verdict)
 
 
-def bound_answer(label: str, deciding: Row) -> str:
+def bound_answer(label: str, deciding: StoredEffect | None) -> str:
     """The words shown for a bound. A finite range can be too short, but a plateau is no rate."""
-    if label != BOUND_WORDS[NOT_REPRODUCED]:
+    if label != BOUND_WORDS[NOT_REPRODUCED] or deciding is None or deciding.most is None:
         return label
-    is_flat = "1/ε" in deciding["what"] and deciding["low"] > PLATEAU_FACTOR * deciding["most"]
+    is_flat = "1/ε" in deciding.what and deciding.low > PLATEAU_FACTOR * deciding.most
     return PLATEAU if is_flat else SLOWER

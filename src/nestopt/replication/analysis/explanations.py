@@ -6,12 +6,14 @@ from nestopt.replication.analysis import effects as fx
 from nestopt.replication.analysis.claim_checks import Experiments
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.planning.claims import Claim
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.rate_file import Fits
+from nestopt.replication.stored.run_file import Runs
+from nestopt.replication.stored.verdict_file import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
 
 
 def failure(claim: Claim, effects: Sequence[Effect], experiments: Experiments) -> str:
     """Where the claim holds and where not, and what went wrong in the runs there."""
-    words = {fx.REPRODUCED: "Holds", fx.NOT_REPRODUCED: "Fails", fx.INCONCLUSIVE: "Too close"}
+    words = {REPRODUCED: "Holds", NOT_REPRODUCED: "Fails", INCONCLUSIVE: "Too close"}
     found: dict[str, dict[str, list[str]]] = {verdict: {} for verdict in words}
     for (part, panel), group in fx.by_part(effects).items():
         found[fx.verdict_of(group)].setdefault(part, []).append(panel)
@@ -46,7 +48,8 @@ def _troubles(claim: Claim, panels: set[str], experiments: Experiments) -> Itera
     for panel, label, runs in [curve for curve in curves if curve[0] in panels] or curves:
         if failures := runs.failures():
             failed[f"{label} on {panel} ({failures})"] = None
-        if runs.about.get("chosen_by") == "tuning" and runs.about["tuning"]["edges"]:
+        tuning = runs.about["tuning"]
+        if runs.about["chosen_by"] == "tuning" and tuning and tuning["edges"]:
             confined.setdefault(label, {})[panel] = None
     if failed:
         yield f"Some runs failed: {listed(list(failed))}."
@@ -55,13 +58,13 @@ def _troubles(claim: Claim, panels: set[str], experiments: Experiments) -> Itera
         yield f"Tuning ended on the edge of the grid for {curves_there}."
 
 
-def controls(row: fx.Row, allowed: float) -> str:
+def controls(row: Fits, allowed: float) -> str:
     sentences = []
     for name, fits in row.get("controls", {}).items():
         effects = fx.fit_effects(fits, allowed)
-        fate = "fails" if fx.verdict_of(effects) == fx.NOT_REPRODUCED else "does not fail"
+        fate = "fails" if fx.verdict_of(effects) == NOT_REPRODUCED else "does not fail"
         sentences.append(
-            f"The control ({name}) {fate}: {fx.describe(fx.deciding(effects).to_json())}."
+            f"The control ({name}) {fate}: {fx.describe(fx.deciding(effects).stored())}."
         )
     return " ".join(sentences)
 

@@ -3,16 +3,19 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from omegaconf import MISSING
 
-from nestopt.replication.analysis import effects as fx
-from nestopt.replication.analysis.answers import NOT_SEARCHED, WORDS, Answer, Answered, Stored
+from nestopt.replication import formats
+from nestopt.replication.analysis.answers import NOT_SEARCHED, WORDS, Answer, Answered
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.configs import read_structured
-from nestopt.replication.files import read_json
 from nestopt.replication.planning import searches
 from nestopt.replication.planning.plan import FINDINGS, REBUILT
+from nestopt.replication.stored.verdict_file import NOT_TESTED, StudyVerdict, Verdict
+
+Kind = TypeVar("Kind", bound=Verdict)
 
 
 @dataclass
@@ -25,8 +28,8 @@ class PaperFinding:
     within: float | None = None  # points, of the printed table
 
     def is_supported(self, claims: Sequence[Answered], distances: Collection[float]) -> bool:
-        rebuilt = {claim.verdict["id"]: claim.rebuilt.word for claim in claims}
-        fair = {claim.verdict["id"]: claim.fair.word for claim in claims}
+        rebuilt = {claim.verdict.id: claim.rebuilt.word for claim in claims}
+        fair = {claim.verdict.id: claim.fair.word for claim in claims}
         if self.within is not None and not (distances and max(distances) <= self.within):
             return False
         return self.rebuilt.items() <= rebuilt.items() and self.equal_tuning.items() <= fair.items()
@@ -43,27 +46,28 @@ class Findings:
     def __init__(
         self, figures: Path, study: Path | None, searched: bool = True, root: Path = Path()
     ) -> None:
-        verdicts = read_json(figures / "verdicts.json")
-        self.bounds = [verdict for verdict in verdicts if verdict["theory"]]
-        self._studied = _by_claim(study)
-        self._rebuilt = _by_claim(figures / REBUILT / "verdicts.json" if searched else None)
+        verdicts = formats.read(list[Verdict], figures / "verdicts.json")
+        self.bounds = [verdict for verdict in verdicts if verdict.theory]
+        self._studied = _by_claim(list[StudyVerdict], study)
+        rebuilt = figures / REBUILT / "verdicts.json" if searched else None
+        self._rebuilt = _by_claim(list[Verdict], rebuilt)
         self._spaces = searches.read_spaces(sorted(root.glob("config/search/*.yaml")))
         self._winners = (
             searches.read_winners(root / searches.FOUND, self._spaces) if searched else {}
         )
-        self.claims = [self._answered(verdict) for verdict in verdicts if not verdict["theory"]]
+        self.claims = [self._answered(verdict) for verdict in verdicts if not verdict.theory]
         self._written = FindingsFile()
         if (root / FINDINGS).is_file():
             self._written = read_structured(FindingsFile, root / FINDINGS)
 
     def of(self, paper: str) -> list[Answered]:
-        return [claim for claim in self.claims if claim.verdict["paper"] == paper]
+        return [claim for claim in self.claims if claim.verdict.paper == paper]
 
-    def in_study(self, verdict: Stored) -> Stored | None:
-        return self._studied.get((verdict["id"], verdict["claim"]))
+    def in_study(self, verdict: Verdict) -> StudyVerdict | None:
+        return self._studied.get((verdict.id, verdict.claim))
 
-    def in_rebuilt(self, verdict: Stored) -> Stored | None:
-        return self._rebuilt.get((verdict["id"], verdict["claim"]))
+    def in_rebuilt(self, verdict: Verdict) -> Verdict | None:
+        return self._rebuilt.get((verdict.id, verdict.claim))
 
     def sentences(self, paper: str) -> str:
         """Ours on a paper, if this run supports them."""
@@ -98,23 +102,23 @@ class Findings:
         found = [(name, self._spaces[name], winner) for name, winner in self._winners.items()]
         return [each for each in found if each[1].paper == paper]
 
-    def _answered(self, verdict: Stored) -> Answered:
+    def _answered(self, verdict: Verdict) -> Answered:
         study, fair = self.in_study(verdict), Answer.of(verdict)
-        if fair.word == fx.NOT_TESTED and study and study["verdict"] != fx.NOT_TESTED:
+        if fair.word == NOT_TESTED and study and study.verdict != NOT_TESTED:
             fair = Answer.of(study, "published study")
-        search = searches.counts_of(verdict["id"], self._winners)
+        search = searches.counts_of(verdict.id, self._winners)
         own = self.in_rebuilt(verdict)
         if search is None or own is None:
             return Answered(verdict, Answer(NOT_SEARCHED), fair)
         rebuilt = Answer.of(own)
-        if rebuilt.word == fx.NOT_TESTED and search["verdict"] != fx.NOT_TESTED:
-            rebuilt = Answer(WORDS[search["verdict"]], source="in the search")
-            if study and study.get("rebuilt"):
-                rebuilt = Answer.of(study["rebuilt"], "published study")
+        if rebuilt.word == NOT_TESTED and search.verdict != NOT_TESTED:
+            rebuilt = Answer(WORDS[search.verdict], source="in the search")
+            if study and study.rebuilt:
+                rebuilt = Answer.of(study.rebuilt, "published study")
         return Answered(verdict, rebuilt, fair, search)
 
 
-def _by_claim(file: Path | None) -> dict[tuple[str, str], Stored]:
+def _by_claim(kind: type[list[Kind]], file: Path | None) -> dict[tuple[str, str], Kind]:
     """A claim whose words have changed is another claim."""
-    verdicts = read_json(file) if file and file.is_file() else []
-    return {(verdict["id"], verdict["claim"]): verdict for verdict in verdicts}
+    verdicts = formats.read(kind, file) if file and file.is_file() else []
+    return {(verdict.id, verdict.claim): verdict for verdict in verdicts}

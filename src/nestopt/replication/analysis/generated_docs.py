@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from pathlib import Path
 
+from nestopt.replication import formats
 from nestopt.replication.analysis import answers
 from nestopt.replication.analysis import verdicts as judged
 from nestopt.replication.analysis.explanations import listed
@@ -12,17 +13,18 @@ from nestopt.replication.analysis.passages import replaced
 from nestopt.replication.analysis.style import style
 from nestopt.replication.analysis.tables import Table, markdown_text
 from nestopt.replication.configs import read_structured
-from nestopt.replication.files import read_json
 from nestopt.replication.planning.claims import PAPERS
 from nestopt.replication.planning.plan import REBUILT, STUDY
 from nestopt.replication.planning.readings import ReadingsFile
+from nestopt.replication.stored.verdict_file import Verdict
 
 
 def refreshed(page: str, reference: Path, root: Path = Path()) -> str:
     """The page, with each passage written anew for which the reference has the results."""
     passages = {"settings": _settings(root / "config")}
     if (reference / "verdicts.json").is_file():
-        bounds = [each for each in read_json(reference / "verdicts.json") if each["theory"]]
+        verdicts = formats.read(list[Verdict], reference / "verdicts.json")
+        bounds = [each for each in verdicts if each.theory]
         passages["bound_count"] = f"{len(bounds)} bounds. {judged.count(bounds).capitalize()}.\n"
         passages["bounds"] = _bounds(bounds)
     if (reference / REBUILT / "verdicts.json").is_file():
@@ -46,9 +48,9 @@ def _findings(findings: Findings) -> dict[str, str]:
         claims = findings.of(paper)
         parts = [markdown_text(findings.sentences(paper)) + "\n", answers.table(claims).markdown()]
         parts += [
-            f"**{claim.verdict['id']}.** {markdown_text(claim.verdict['caveat'])}\n"
+            f"**{claim.verdict.id}.** {markdown_text(claim.verdict.caveat)}\n"
             for claim in claims
-            if claim.verdict["caveat"]
+            if claim.verdict.caveat
         ]
         parts.append(
             f"The search tried {findings.tried(paper):,} combinations of these settings.\n"
@@ -57,10 +59,10 @@ def _findings(findings: Findings) -> dict[str, str]:
     return passages
 
 
-def _bounds(bounds: list[judged.Verdict]) -> str:
+def _bounds(bounds: list[Verdict]) -> str:
     ids = defaultdict[str, list[str]](list)
     for each in bounds:
-        ids[judged.label(each)].append(each["id"])
+        ids[judged.label(each)].append(each.id)
     rows = [[label.capitalize(), ", ".join(names)] for label, names in sorted(ids.items())]
     return Table(["Outcome", "Rows"], rows).markdown()
 

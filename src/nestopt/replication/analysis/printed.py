@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nestopt.replication.analysis.results import Results
-from nestopt.replication.runfile import Runs
+from nestopt.replication.stored.run_file import Runs
 
 
 def final_percent(runs: Runs, metric: str) -> np.ndarray:

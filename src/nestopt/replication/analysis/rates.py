@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,8 +15,10 @@ from nestopt.replication.analysis import effects as fx
 from nestopt.replication.analysis.figure import Sheet
 from nestopt.replication.analysis.style import BLACK, BLUE, DASHED, GREY, ORANGE, RED, SOLID, Style
 from nestopt.replication.analysis.tables import Table, latex_text
+from nestopt.replication.stored.rate_file import BoundedFit, Fits, MeasuredRow, PublishedRow
 
-Rows = Mapping[str, Mapping[str, Any]]
+Published = Mapping[str, PublishedRow]
+Measured = Mapping[str, MeasuredRow]
 
 FITS_CAPTION = (
     "The measurements behind each fit, with 95% bootstrap bands over runs. The bound's slope "
@@ -47,25 +48,30 @@ class RateTable(Table):
             heading += f"{schedule}. On {problem}."
             lines.append(rf"\multicolumn{{{width}}}{{@{{}}p{{\linewidth}}@{{}}}}{{{heading}}} \\")
             for k, fit in enumerate(fits):
-                repeated = (width - 5) * (k > 0)
+                repeated = width - 5 if k else 0
                 lines.append(_latex_line([""] * repeated + list(fit[2 + repeated : -3])))
             lines.append(r"\addlinespace[1pt]")
         return "\n".join([*lines[:-1], r"\bottomrule", r"\end{tabular*}"]) + "\n"
 
 
-def rate_table(published: Rows, rows: Rows) -> Table:
+def rate_table(published: Published, rows: Measured) -> Table:
     """One line for each fit. Every line is complete, so that the CSV can be filtered."""
     for name in published.keys() ^ rows.keys():
         raise NestoptError(f"Row {name} is not both published and measured. List it under both.")
-    batches = any("batch" in paper for paper in published.values())
-    header = ["Method", "Case", "Published", *["Batch"] * batches, "ε bounds", "Fitted", "Bound"]
+    has_batches = any("batch" in paper for paper in published.values())
+    header = ["Method", "Case", "Published"]
+    if has_batches:
+        header.append("Batch")
+    header += ["ε bounds", "Fitted", "Bound"]
     lines = []
     for name, paper in published.items():
         row = rows[name]
-        start = [paper["method"], paper["case"], paper["bound"], *[paper.get("batch")] * batches]
+        start: list[str | None] = [paper["method"], paper["case"], paper["bound"]]
+        if has_batches:
+            start.append(paper.get("batch"))
         end = [_outcome(row), _problem(row), _notes(paper, row)]
         for fit in row["fits"]:
-            estimate, low, high = (f"{fit[key]:#.3g}" for key in ("estimate", "low", "high"))
+            estimate, low, high = (f"{n:#.3g}" for n in (fit["estimate"], fit["low"], fit["high"]))
             numbers = [f"{fit['bound']:.3g}", estimate, f"{low} to {high}"]
             numbers.append("; ".join(f"{c['estimate']:#.3g}" for c in _controls(row, fit).values()))
             lines.append([*start, row["quantity"], fit["name"], *numbers, *end])
@@ -73,20 +79,20 @@ def rate_table(published: Rows, rows: Rows) -> Table:
     return RateTable(header, lines)
 
 
-def _outcome(row: Mapping[str, Any]) -> str:
+def _outcome(row: MeasuredRow) -> str:
     if not row.get("controls"):
         return "no control"
     worst = fx.deciding(fx.fit_effects(row["fits"], fx.tolerance(row)))
-    return fx.bound_answer(fx.bound_outcome(row, fx.tolerance(row))[1], worst.to_json())
+    return fx.bound_answer(fx.bound_outcome(row, fx.tolerance(row))[1], worst.stored())
 
 
-def _controls(row: Mapping[str, Any], fit: Mapping[str, Any]) -> dict[str, Any]:
+def _controls(row: Fits, fit: BoundedFit) -> dict[str, BoundedFit]:
     """The same fit of each control that has it."""
     controls = row.get("controls", {}).items()
     return {name: each for name, fits in controls for each in fits if each["name"] == fit["name"]}
 
 
-def fit_sheet(published: Rows, rows: Rows) -> Sheet:
+def fit_sheet(published: Published, rows: Measured) -> Sheet:
     """One panel for each fit."""
     panels = [(published[name], row, fit) for name, row in rows.items() for fit in row["fits"]]
     sheet = Sheet(-(-len(panels) // COLUMNS), COLUMNS, inches=(2.6, 2.0))
@@ -98,14 +104,14 @@ def fit_sheet(published: Rows, rows: Rows) -> Sheet:
 
 
 def lemma_sheet(
-    fits: Sequence[Mapping[str, Any]], controls: Mapping[str, Any] | None = None
+    fits: list[BoundedFit], controls: dict[str, list[BoundedFit]] | None = None
 ) -> Sheet:
     """The estimator's mean squared error under its bound, for each number of levels."""
     sheet = Sheet(1, len(fits), inches=(3.2, 2.4))
     for axes, fit in zip(sheet.axes.flat, fits, strict=True):
         panel, limits = f"{fit['levels']} levels", np.array(fit["limits"])
         x = _draw_points(sheet, axes, panel, fit)[0]
-        for name, control in _controls({"controls": controls or {}}, fit).items():
+        for name, control in _controls({"fits": fits, "controls": controls or {}}, fit).items():
             _draw_points(
                 sheet, axes, panel, control, CONTROLS[0]._replace(label=f"Control: {name}")
             )
@@ -129,26 +135,30 @@ def _typeset(text: str) -> str:
     return re.sub(exponent, lambda m: rf"\textsuperscript{{{m[1].replace('-', '$-$')}}}", joined)
 
 
-def _problem(row: Mapping[str, Any]) -> str:
+def _problem(row: MeasuredRow) -> str:
     options, sizes = row["problem"], row["sizes"]
-    name = options["family"].replace("_", " ") + " + l1" * bool(options.get("l1"))
+    name = options["family"].replace("_", " ")
+    if options.get("l1"):
+        name += " + l1"
     size = [f"n = {sizes[0]} to {sizes[-1]}"] if sizes else []
     return ", ".join([name, *size, f"{row['runs']} runs"])
 
 
-def _notes(paper: Mapping[str, Any], row: Mapping[str, Any]) -> str:
+def _notes(paper: PublishedRow, row: MeasuredRow) -> str:
     notes = [paper["note"]]
-    notes += ["some iterates left the ball of the constants"] * (row["reach"] > 1)
-    notes += [f"{row['diverged']} runs diverged"] * (row["diverged"] > 0)
+    if row["reach"] > 1:
+        notes.append("some iterates left the ball of the constants")
+    if row["diverged"]:
+        notes.append(f"{row['diverged']} runs diverged")
     return "; ".join(notes)
 
 
 def _draw_fit(
     sheet: Sheet,
     axes: Axes,
-    paper: Mapping[str, Any],
-    row: Mapping[str, Any],
-    fit: Mapping[str, Any],
+    paper: PublishedRow,
+    row: MeasuredRow,
+    fit: BoundedFit,
 ) -> None:
     kind, panel = fit["kind"], f"{paper['method']}: {paper['case']}, {fit['name']}"
     x, mean = _draw_points(sheet, axes, panel, fit)
@@ -187,7 +197,7 @@ def _log_ticks(axis: Axis) -> None:
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for digits in ([1], [1, 3], [1, 2, 5], [1, 2, 4], range(1, 10)):
         ticks = {
-            digit * 10.0**power: f"{digit}×" * (digit > 1) + "10" + str(power).translate(RAISED)
+            digit * 10.0**power: _tick_label(digit, power)
             for power in powers
             for digit in digits
             if low <= digit * 10.0**power <= high
@@ -199,11 +209,17 @@ def _log_ticks(axis: Axis) -> None:
     axis.set_ticks([], minor=True)
 
 
+def _tick_label(digit: int, power: int) -> str:
+    raised = "10" + str(power).translate(RAISED)
+    return f"{digit}×{raised}" if digit > 1 else raised
+
+
 def _draw_points(
-    sheet: Sheet, axes: Axes, panel: str, fit: Mapping[str, Any], style: Style = MEASURED
+    sheet: Sheet, axes: Axes, panel: str, fit: BoundedFit, style: Style = MEASURED
 ) -> tuple[np.ndarray, np.ndarray]:
-    x, mean, low, high = (
-        np.array(fit["points"][key], float) for key in ("x", "mean", "low", "high")
+    points = fit["points"]
+    x, mean, low, high = np.array(
+        [points["x"], points["mean"], points["low"], points["high"]], float
     )
     sheet.draw(
         axes, panel, style.label.lower(), style, x, mean, low, high, markevery=1, linestyle="none"

@@ -12,7 +12,11 @@ from nestopt.replication import grades
 from nestopt.replication.analysis.style import Style, distinct, style
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import read_json
-from nestopt.replication.runfile import Runs, read_runs
+from nestopt.replication.planning.output_config import GivenLayout, Indexes, ResultsIndex
+from nestopt.replication.stored.caption_file import CurveSummary, DataUsed
+from nestopt.replication.stored.rate_file import Fits, MeasuredRow
+from nestopt.replication.stored.run_file import Runs, read_runs
+from nestopt.replication.stored.tuning_file import MethodOptions, Tuning
 from nestopt.solving.scoring import floor_of, mean_log
 
 
@@ -30,15 +34,15 @@ class Results:
     checks_chosen: bool = True  # whether the options that the paper states were put to a search
     origins: dict[tuple[str, str], str] = field(default_factory=dict)  # each curve's run file
     looks: dict[str, dict[str, str]] = field(default_factory=dict)  # by curve, its key `style`
-    layout: dict[str, Any] = field(default_factory=dict)
+    layout: GivenLayout = field(default_factory=GivenLayout)
     shown: list[str] = field(default_factory=list)  # the metrics to show, if the config says
     methods: dict[str, str] = field(default_factory=dict)  # by curve, if not the curve's own name
 
     @classmethod
-    def read(
-        cls, files: list[str], picks: dict[str, dict[str, str]] | None = None, **about: Any
-    ) -> "Results":
-        """`picks` says which of each file's panels stands for each of ours. Default: all."""
+    def read(cls, index: ResultsIndex) -> "Results":
+        """Its `picks` say which of each file's panels stands for each of ours. Default: all."""
+        about: dict[str, Any] = dict(index)
+        files, picks = about.pop("files"), about.pop("picks", None)
         results = cls(**about)
         for name in files:
             path = Path(name)
@@ -75,11 +79,11 @@ class Results:
         )
 
     @property
-    def rows(self) -> dict[str, Any]:
+    def rows(self) -> dict[str, MeasuredRow]:
         """The measured rows of a complexity table."""
         return {key: row for it in self.measurements.values() for key, row in it["rows"].items()}
 
-    def row(self, name: str) -> Any:
+    def row(self, name: str) -> Fits:
         if name not in self.rows:
             raise unknown("row", name, self.rows)
         return self.rows[name]
@@ -92,7 +96,7 @@ class Results:
     def label(self, curve: str) -> str:
         return self.labels[curve] or style(self.methods.get(curve, curve)).label
 
-    def data(self, panel: str) -> dict[str, Any]:
+    def data(self, panel: str) -> DataUsed:
         return self.get(panel, self.curves[0]).about["data"]
 
     def grade(self, panels: list[str] | None = None) -> str:
@@ -109,37 +113,51 @@ class Results:
                     panel,
                     self.style(curve).label,
                     f"{options_text(about['options'])} ({about['chosen_by']})",
-                    _winner(tuning, "winner", "edges"),
-                    _winner(tuning, "retuned", "retuned_edges"),
+                    _winner(tuning, tuning["winner"], tuning["edges"]) if tuning else "",
+                    _winner(tuning, tuning["retuned"], tuning["retuned_edges"]) if tuning else "",
                     *(f"{each.sum()} of {len(each)}" for each in (runs.diverged, runs.stuck)),
                     f"{runs.floored.mean():.3g}",
                 ]
             )
         header = ["Panel", "Method", "Shown (set by)", "Best of grid", "Best with retuning"]
-        table = Table([*header, "Diverged", "Stuck", "Floored per run"], rows)
-        idle = [3] * (not any(row[3] for row in rows)) + [4] * all(r[3] == r[4] for r in rows)
-        lines = [[c for k, c in enumerate(line) if k not in idle] for line in [table.header, *rows]]
+        header += ["Diverged", "Stuck", "Floored per run"]
+        tuned, retuned, empty = 3, 4, set()
+        if not any(row[tuned] for row in rows):
+            empty.add(tuned)
+        if all(row[tuned] == row[retuned] for row in rows):
+            empty.add(retuned)
+        lines = [[c for k, c in enumerate(line) if k not in empty] for line in [header, *rows]]
         return Table(lines[0], lines[1:])
 
-    def summaries(self) -> list[dict[str, Any]]:
-        """For each curve of each panel, what `audit` shows and `verify` compares."""
+    def summaries(self) -> list[CurveSummary]:
         summaries = []
         for panel, curve in product(self.panels, self.curves):
             runs = self.get(panel, curve)
-            summary: dict[str, Any] = {"panel": panel, "curve": curve, "runs": len(runs.diverged)}
-            summary["label"] = self.style(curve).label
-            stored = ("options", "chosen_by", "opening", "probe")
-            summary |= {key: runs.about.get(key) for key in stored}
-            summary |= {"diverged": int(runs.diverged.sum()), "stuck": int(runs.stuck.sum())}
-            if runs.about["chosen_by"] == "tuning":
-                summary["as_good"] = _as_good(runs)
+            summary = CurveSummary(
+                panel=panel,
+                curve=curve,
+                runs=len(runs.diverged),
+                label=self.style(curve).label,
+                options=runs.about["options"],
+                chosen_by=runs.about["chosen_by"],
+                opening=runs.about.get("opening"),
+                probe=runs.about.get("probe"),
+                diverged=int(runs.diverged.sum()),
+                stuck=int(runs.stuck.sum()),
+            )
+            if summary.chosen_by == "tuning" and (tuning := runs.about["tuning"]):
+                summary.as_good = _as_good(runs, tuning)
             summaries.append(summary)
         return summaries
 
 
-def _as_good(runs: Runs) -> list[dict[str, Any]]:
+def read_all(indexes: Indexes) -> dict[str, Results]:
+    return {name: Results.read(index) for name, index in indexes.items()}
+
+
+def _as_good(runs: Runs, tuning: Tuning) -> list[MethodOptions]:
     """The candidates that chance could have made the winner: they are within its runs' spread."""
-    tuning, cost = runs.about["tuning"], getattr(runs, runs.about["axis"])
+    cost = getattr(runs, runs.about["axis"])
     # Where tuning has data of its own, the runs have the same metric under another prefix.
     alike = [name for name in runs.metrics if name.endswith(tuning["score"].rpartition("_")[2])]
     metric = tuning["score"] if tuning["score"] in runs.metrics else (alike or ["objective"])[0]
@@ -151,17 +169,15 @@ def _as_good(runs: Runs) -> list[dict[str, Any]]:
     return [options for options, score in tried if score <= won + spread]
 
 
-def _winner(tuning: dict[str, Any] | None, key: str, edges_key: str) -> str:
-    if not tuning:
-        return ""
-    edges = [
-        name + " (the grid is fixed)" * (name not in tuning.get("grow", []))
-        for name in tuning[edges_key]
-    ]
-    return options_text(tuning[key]) + (f" [edge: {', '.join(edges)}]" if edges else "")
+def _winner(tuning: Tuning, options: MethodOptions, edges: list[str]) -> str:
+    if not edges:
+        return options_text(options)
+    growing = tuning.get("grow", [])
+    named = [name if name in growing else f"{name} (the grid is fixed)" for name in edges]
+    return f"{options_text(options)} [edge: {', '.join(named)}]"
 
 
-def options_text(options: dict[str, Any]) -> str:
+def options_text(options: MethodOptions) -> str:
     shown = [
         f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}"
         for name, value in options.items()

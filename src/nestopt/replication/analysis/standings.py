@@ -2,23 +2,38 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+
+from msgspec import UNSET
+from msgspec.structs import asdict
 
 from nestopt.replication.analysis import answers
 from nestopt.replication.analysis import effects as fx
-from nestopt.replication.analysis.answers import NO, TOO_CLOSE, YES, Answer, Answered, on_both_sets
+from nestopt.replication.analysis.answers import NO, TOO_CLOSE, YES, Answered, on_both_sets
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.analysis.tables import Table, markdown_text
-from nestopt.replication.analysis.verdicts import Verdict, part, part_name
+from nestopt.replication.analysis.verdicts import part, part_name
 from nestopt.replication.planning.readings import name_of
 from nestopt.replication.planning.searches import ALL_SETTINGS
+from nestopt.replication.stored.verdict_file import (
+    NOT_TESTED,
+    REPRODUCED,
+    Flip,
+    OnBothSeeds,
+    ReadingPart,
+    ReadingVerdict,
+    SearchCounts,
+    SettingChange,
+    SettingValues,
+    StudyPart,
+    StudyVerdict,
+    Verdict,
+)
 
 ROBUST, DEPENDS, UNSUPPORTED, UNTESTED = "robust", "depends", "unsupported", "untested"
 FEWEST_READINGS = 3
 WHOLE = "the whole claim"
-FAILURES = ("diverged", "stuck")
 
 
 @dataclass
@@ -29,22 +44,25 @@ class Judged:
     overrides: list[str]
     first: list[Effect]
     fresh: list[Effect]
-    failed: dict[str, int] = field(default_factory=dict)  # runs of both sets, by kind of failure
+    diverged: int = 0  # runs, of both sets
+    stuck: int = 0
     overrules: bool = False  # it departs from the paper's words, so it is no reading of the paper
 
     @property
-    def verdicts(self) -> dict[str, Any]:
-        """Those of both sets of seeds, on the effects that count."""
-        found: dict[str, Any] = {}
-        for key, effects in (("", self.first), ("fresh_", self.fresh)):
-            tally = fx.tally(fx.counted(effects))
-            found |= {f"{key}verdict": tally.verdict, f"{key}comparisons": asdict(tally)}
-        return found
+    def verdicts(self) -> OnBothSeeds:
+        """On the effects that count."""
+        first, fresh = (fx.tally(fx.counted(effects)) for effects in (self.first, self.fresh))
+        return OnBothSeeds(
+            verdict=first.verdict,
+            comparisons=first,
+            fresh_verdict=fresh.verdict,
+            fresh_comparisons=fresh,
+        )
 
     @property
     def holds(self) -> bool | None:
         """None if the two sets of seeds disagree on that."""
-        first, fresh = (fx.verdict_of(each) == fx.REPRODUCED for each in (self.first, self.fresh))
+        first, fresh = (fx.verdict_of(each) == REPRODUCED for each in (self.first, self.fresh))
         return first if first == fresh else None
 
     def only(self, wanted: Callable[[Effect], bool]) -> "Judged":
@@ -57,41 +75,52 @@ class Judged:
 
 
 def with_standing(
-    verdict: Verdict, readings: list[Judged], settings: Mapping[str, Any], untested: str
-) -> Verdict:
+    verdict: Verdict,
+    readings: list[Judged],
+    settings: dict[str, SettingValues],
+    untested: str,
+    search: SearchCounts | None = None,
+) -> StudyVerdict:
     """The main reading's verdict, with what all readings add. The main reading comes first."""
     allowed = [reading for reading in readings if not reading.overrules]
     apart = [reading for reading in readings if reading.overrules]
     distinct = _distinct(allowed, lambda effect: effect.counts)
     standing, flips = _standing(distinct)
-    if verdict["verdict"] == fx.NOT_TESTED:
-        standing, untested = UNTESTED, verdict["evidence"]
-    parts = []
-    for key, effects in fx.by_part(readings[0].first if readings else []).items():
-        own = _distinct(allowed, lambda effect, key=key: (effect.part, effect.panel) == key)  # type: ignore[misc]
-        about, (its_standing, its_flips) = part(key, effects), _standing(own)
-        about["standing"] = its_standing if about["real"] else UNTESTED
-        parts.append(about | {"decided_by": list(its_flips) * about["real"]})
-    told = [_flip(name, *pair, settings) for name, pair in flips.items()]
+    if verdict.verdict == NOT_TESTED:
+        standing, untested = UNTESTED, verdict.evidence
     counted = {name_of(reading.values) for reading in distinct}
-    return verdict | {
-        "standing": standing,
-        "decided_by": list(flips),
-        "explanation": _explanation(distinct) if distinct else untested,
-        "flips": told,
-        "parts": parts,
-        "settings": settings,
-        "readings": [
-            _to_json(reading, name_of(reading.values) in counted)
+    studied = StudyVerdict(
+        **asdict(verdict),
+        search=search,
+        rebuilt=_rebuilt(readings) if search else None,
+        standing=standing,
+        decided_by=list(flips),
+        explanation=_explanation(distinct) if distinct else untested,
+        flips=[_flip(name, *pair, settings) for name, pair in flips.items()],
+        settings=settings,
+        readings=[
+            _stored(reading, name_of(reading.values) in counted)
             for reading in _distinct(allowed + apart, lambda effect: True)
         ],
-    }
+    )
+    parts = fx.by_part(readings[0].first if readings else [])
+    studied.parts = [_part_with_standing(key, effects, allowed) for key, effects in parts.items()]
+    return studied
 
 
-def rebuilt(readings: list[Judged]) -> dict[str, Any] | None:
+def _part_with_standing(
+    key: tuple[str, str], effects: list[Effect], readings: list[Judged]
+) -> StudyPart:
+    main = part(key, effects)
+    if not main.real:
+        return StudyPart(**asdict(main), standing=UNTESTED, decided_by=[])
+    standing, flips = _standing(_distinct(readings, lambda it: (it.part, it.panel) == key))
+    return StudyPart(**asdict(main), standing=standing, decided_by=list(flips))
+
+
+def _rebuilt(readings: list[Judged]) -> OnBothSeeds:
     """The verdicts under the search's winner, which is the main reading if it changes nothing."""
-    winner = [reading for reading in readings if ALL_SETTINGS in reading.values] or readings
-    return winner[0].verdicts if winner else None
+    return next((it for it in readings if ALL_SETTINGS in it.values), readings[0]).verdicts
 
 
 def _distinct(readings: list[Judged], wanted: Callable[[Effect], bool]) -> list[Judged]:
@@ -119,25 +148,24 @@ def _standing(readings: list[Judged]) -> tuple[str, dict[str, tuple[Judged, Judg
     return DEPENDS, flips
 
 
-def _flip(name: str, holds: Judged, fails: Judged, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The size of a setting's effect, on the comparison that fails worst without it."""
+def _flip(name: str, holds: Judged, fails: Judged, settings: Mapping[str, SettingValues]) -> Flip:
     worst = fx.deciding(fails.first)
     same = [effect for effect in holds.first if effect.what == worst.what]
     changes = {
-        each: {
-            "setting": each,
-            "holds_with": holds.values.get(each, settings[each]["main"]),
-            "not_with": fails.values.get(each, settings[each]["main"]),
-        }
+        each: SettingChange(
+            each,
+            holds_with=holds.values.get(each, settings[each].main),
+            not_with=fails.values.get(each, settings[each].main),
+        )
         for each in holds.differs_in(fails)
     }
-    return {
-        **changes[name],
-        "changes": list(changes.values()),  # several, if no pair differs in one setting alone
-        "given": {key: value for key, value in holds.values.items() if key not in changes},
-        "from": worst.to_json(),
-        "to": (same[0] if same else fx.deciding(holds.first)).to_json(),
-    }
+    return Flip(
+        **asdict(changes[name]),
+        changes=list(changes.values()),
+        given={key: value for key, value in holds.values.items() if key not in changes},
+        before=worst.stored(),
+        after=(same[0] if same else fx.deciding(holds.first)).stored(),
+    )
 
 
 def _explanation(readings: list[Judged]) -> str:
@@ -148,85 +176,81 @@ def _explanation(readings: list[Judged]) -> str:
     )
 
 
-def _to_json(reading: Judged, counts: bool) -> dict[str, Any]:
+def _stored(reading: Judged, counts: bool) -> ReadingVerdict:
     fresh = fx.by_part(reading.fresh)
     whole = reading.only(lambda effect: effect.counts)
-    sets = {"": whole.first, "fresh_": whole.fresh}
-    return {
-        "reading": name_of(reading.values),
-        "values": reading.values,
-        "overrides": reading.overrides,
-        "counts": counts,
-        "overrules": reading.overrules,
-        **reading.failed,
-        "holds": whole.holds if whole.first else None,
-        **reading.verdicts,
-        **{f"{key}effect": fx.deciding(each).to_json() for key, each in sets.items() if each},
-        "parts": [
-            part(key, effects)
-            | {"fresh_verdict": fx.verdict_of(fresh.get(key, []))}
-            | {"margin": float(f"{fx.deciding(effects).margin:.4g}")}
+    return ReadingVerdict(
+        reading=name_of(reading.values),
+        values=reading.values,
+        overrides=reading.overrides,
+        counts=counts,
+        overrules=reading.overrules,
+        diverged=reading.diverged,
+        stuck=reading.stuck,
+        holds=whole.holds if whole.first else None,
+        **asdict(reading.verdicts),
+        effect=fx.deciding(whole.first).stored() if whole.first else UNSET,
+        fresh_effect=fx.deciding(whole.fresh).stored() if whole.fresh else UNSET,
+        parts=[
+            ReadingPart(
+                **asdict(part(key, effects)),
+                fresh_verdict=fx.verdict_of(fresh.get(key, [])),
+                margin=float(f"{fx.deciding(effects).margin:.4g}"),
+            )
             for key, effects in fx.by_part(reading.first).items()
         ],
-    }
+    )
 
 
-def readings_table(verdicts: Sequence[Verdict]) -> Table:
+def readings_table(verdicts: Sequence[StudyVerdict]) -> Table:
     """A row for each claim under each reading, and one for each of its parts on each data set."""
-    rows = []
+    rows: list[list[object]] = []
     for verdict in verdicts:
-        for reading in verdict["readings"]:
-            whole = {**reading, "part": WHOLE, "data": ""}
-            whole["margin"] = f"{margin(reading['effect']):.4g}" if "effect" in reading else ""
-            for each in [whole, *reading["parts"]]:
-                rows.append(
-                    [
-                        verdict["id"],
-                        each["part"],
-                        each["data"],
-                        reading["reading"],
-                        *(each[key] for key in ("verdict", "fresh_verdict", "margin")),
-                        "yes" if each["counts"] and reading["counts"] else "no",
-                        *(each.get(kind, "") for kind in FAILURES),
-                        " ".join(reading["overrides"]) if each is whole else "",
-                        "yes" if reading["overrules"] else "no",
-                    ]
-                )
+        for reading in verdict.readings:
+            margin = f"{reading.effect.margin():.4g}" if reading.effect is not UNSET else ""
+            overrules = _yes_or_no(reading.overrules)
+            whole: list[object] = [verdict.id, WHOLE, "", reading.reading]
+            whole += [reading.verdict, reading.fresh_verdict, margin, _yes_or_no(reading.counts)]
+            rows.append(
+                [*whole, reading.diverged, reading.stuck, " ".join(reading.overrides), overrules]
+            )
+            for each in reading.parts:
+                named = [verdict.id, each.part, each.data, reading.reading]
+                counts = _yes_or_no(each.counts and reading.counts)
+                outcome = [each.verdict, each.fresh_verdict, each.margin, counts]
+                rows.append([*named, *outcome, "", "", "", overrules])
     header = ["claim", "part", "data", "reading", "verdict", "fresh_verdict", "margin"]
-    return Table([*header, "counts", *FAILURES, "overrides", "overrules"], rows)
+    return Table([*header, "counts", "diverged", "stuck", "overrides", "overrules"], rows)
 
 
-def margin(effect: Mapping[str, Any], key: str = "estimate") -> float:
-    """How far an effect lies inside the range that the claim needs."""
-    inside = [effect[key] - effect["least"]] if effect["least"] is not None else []
-    return min(inside + ([effect["most"] - effect[key]] if effect["most"] is not None else []))
+def _yes_or_no(fact: bool) -> str:
+    return YES if fact else NO
 
 
-def settings_table(verdict: answers.Stored, overruling: bool = False) -> Table:
+def settings_table(verdict: StudyVerdict, overruling: bool = False) -> Table:
     """A row for each reading that moves the claim's numbers, or else for each overruling one."""
     rows = [
-        [reading["reading"], on_both_sets(reading), str(tally) if tally.total else ""]
-        for reading in verdict["readings"]
-        for tally in [Answer.of(reading).tally]
-        if (reading.get("overrules") if overruling else reading["counts"])
+        [it.reading, on_both_sets(it), str(it.comparisons) if it.comparisons.total else ""]
+        for it in verdict.readings
+        if (it.overrules if overruling else it.counts)
     ]
     changed = "Changed against the paper's words" if overruling else "Changed from the main reading"
     return Table([changed, "Holds on both sets of seeds?", "On the reported seeds"], rows)
 
 
-def as_markdown(verdicts: Sequence[Verdict]) -> str:
-    claims = [Answered.in_study(verdict) for verdict in verdicts if not verdict["theory"]]
+def as_markdown(verdicts: Sequence[StudyVerdict]) -> str:
+    verdicts = [verdict for verdict in verdicts if not verdict.theory]
+    claims = list(map(Answered.in_study, verdicts))
     sections = ["# The study\n", f"{answers.count(claims)}\n", answers.table(claims).markdown()]
-    for claim in claims:
-        each = claim.verdict
-        sentences = [each["claim"], each["explanation"], each["caveat"]]
-        if each["flags"]:
-            sentences.append(f"Note: {', '.join(each['flags'])}.")
-        sections += [f"## {each['id']}\n", markdown_text(" ".join(filter(None, sentences))) + "\n"]
-        if each["readings"]:
+    for each in verdicts:
+        sentences = [each.claim, each.explanation, each.caveat]
+        if each.flags:
+            sentences.append(f"Note: {', '.join(each.flags)}.")
+        sections += [f"## {each.id}\n", markdown_text(" ".join(filter(None, sentences))) + "\n"]
+        if each.readings:
             tables = [settings_table(each), settings_table(each, overruling=True)]
-            rows = [[part_name(p), answers.WORDS[p["verdict"]]] for p in each["parts"]]
+            rows = [[part_name(p), answers.WORDS[p.verdict]] for p in each.parts]
             tables.append(Table(["Part and data set", answers.QUESTIONS[1]], rows))
             sections += [table.markdown() for table in tables if table.rows]
-            sections.append(f"![{each['id']} under each reading](claims/{each['id']}.png)\n")
+            sections.append(f"![{each.id} under each reading](claims/{each.id}.png)\n")
     return "\n".join(sections)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nestopt.replication.stored.tuning_file import Tried
 from nestopt.solving.tuning import Options, candidates
 
 Grid = Mapping[str, Sequence[Any]]
@@ -38,10 +39,13 @@ class Candidate:
     def failing(self) -> float:
         return float((self.outcome.diverged | self.outcome.stuck).mean())
 
-    def to_json(self) -> dict[str, Any]:
-        scores, _, diverged, stuck = self.outcome
-        counts = {"diverged": int(diverged.sum()), "stuck": int(stuck.sum())}
-        return {"options": self.options, **counts, "scores": scores.tolist()}
+    def stored(self) -> Tried:
+        return {
+            "options": dict(self.options),
+            "diverged": int(self.outcome.diverged.sum()),
+            "stuck": int(self.outcome.stuck.sum()),
+            "scores": self.outcome.scores.tolist(),
+        }
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import is_dataclass
 from itertools import islice
+from typing import TypedDict
 
 import numpy as np
 
@@ -16,7 +17,12 @@ PROBED_STRETCHES = 12  # several epochs or stages of every method
 LATE = 1000  # stands for the end of an endless stretch
 
 
-def probes(problem: Problem, method: Method, limit: Cost, seed: int) -> dict[str, list[float]]:
+class Probes(TypedDict):
+    opening: list[float]
+    probe: list[float]
+
+
+def probes(problem: Problem, method: Method, limit: Cost, seed: int) -> Probes:
     """Two lengths of one run's move in each set of steps. Earlier releases had only the opening.
 
     The probe leaves most steps out, so it adds two sums. That of its steps' numbers tells the
@@ -34,8 +40,7 @@ def probes(problem: Problem, method: Method, limit: Cost, seed: int) -> dict[str
             move = (np.asarray(state.x, dtype=float) - start)[0]
             lengths = np.nan_to_num([np.linalg.norm(move, order) for order in (1, 2)])
         found[name] = [float(f"{length:.8g}") for length in lengths.clip(max=1e300)]
-    found["probe"] += [numbers, float(f"{rates:.8g}")]
-    return found
+    return {"opening": found["opening"], "probe": [*found["probe"], numbers, float(f"{rates:.8g}")]}
 
 
 def _size_of_rates(part: object) -> float:

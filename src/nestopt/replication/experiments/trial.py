@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import yaml
@@ -20,15 +20,26 @@ from nestopt.core.result import Result, aligned, joined
 from nestopt.core.resume import Checkpointer
 from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
+from nestopt.replication import formats
 from nestopt.replication.data.prepared import Prepared
-from nestopt.replication.experiments.probes import probes
-from nestopt.replication.files import read_json, write_text
-from nestopt.replication.planning.job import Job, data_file
+from nestopt.replication.experiments.probes import Probes, probes
+from nestopt.replication.files import write_text
+from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.solver_config import (
+    CurveConfig,
+    ProblemSetting,
+    RunSetting,
+    Setting,
+    TuningSetting,
+    data_file,
+)
+from nestopt.replication.stored.optimum_file import OptimumFile, PanelOptimum
 from nestopt.solving import catalog
 from nestopt.solving.certify.feasibility import guarded
 from nestopt.solving.tuning import Options, solve_each
 
-Setting = dict[str, Any]
+Solved = TypeVar("Solved", TuningSetting, RunSetting)
+
 QUIET_SECONDS = 15  # between two lines of progress
 USUAL_ROUNDS = 4
 
@@ -41,7 +52,7 @@ class Instance(NamedTuple):
     seeds: Sequence[int]
 
 
-def load_data(setting: Setting) -> Prepared:
+def load_data(setting: ProblemSetting) -> Prepared:
     data = Prepared.load(Path(data_file(setting)))
     if most := setting["max_rows"]:
         for name in ("returns", "features", "labels"):
@@ -52,7 +63,7 @@ def load_data(setting: Setting) -> Prepared:
     return data
 
 
-def build_problem(setting: Setting, arrays: dict[str, Any]) -> Problem:
+def build_problem(setting: ProblemSetting, arrays: dict[str, Any]) -> Problem:
     options = dict(setting["problem"])
     build = catalog.load("problem", options.pop("name"))
     parameters = inspect.signature(build).parameters.values()
@@ -72,38 +83,39 @@ def protocol_options(setting: Setting, **defaults: Any) -> dict[str, Any]:
     return {**defaults, **given}
 
 
-def seeds(job: Job, setting: Setting, runs: Iterable[int]) -> list[int]:
+def seeds(setting: TuningSetting | RunSetting, runs: Iterable[int]) -> list[int]:
     """Tuning and reported runs never share a seed; all methods on a data set do."""
-    other = [setting["seed"]] if setting.get("seed") else []
-    return [seed_from(job.stage, setting["dataset"], run, *other) for run in runs]
-
-
-def looked_up(place: Sequence[str] | dict[str, Any] | None) -> Any:
-    """A panel's entry in another job's file. A search, which writes none, gives the entry."""
-    if place is None or isinstance(place, dict):
-        return place
-    return read_json(Path(place[0]))["panels"][place[1]]
+    if "tuning_budget" in setting:
+        return [seed_from("tune", setting["dataset"], run) for run in runs]
+    other = [setting["seed"]] if setting["seed"] else []
+    return [seed_from("run", setting["dataset"], run, *other) for run in runs]
 
 
 class Trial:
-    """One curve in one panel."""
+    """One curve in one panel. `folder` names it in the lines of progress."""
 
     def __init__(
-        self, job: Job, panel: str, checkpointers: Callable[[], Checkpointer] | None = None
+        self,
+        config: CurveConfig[Solved],
+        panel: str,
+        folder: Path,
+        checkpointers: Callable[[], Checkpointer] | None = None,
     ) -> None:
-        self._checkpointers = checkpointers
-        self._job, self._title = job, f"{job.output.parent} ({panel})"
-        self._setting = setting = job.config["panels"][panel]
-        self._tuning, self.data = job.stage == "tune", load_data(setting)
+        self._checkpointers, self._backend = checkpointers, config["backend"]
+        self._title = f"{folder} ({panel})"
+        self._setting: TuningSetting | RunSetting = config["panels"][panel]
+        setting = self._setting
+        self._tuning, self.data = "tuning_budget" in setting, load_data(setting)
         options, name = dict(setting["method"]), setting["protocol"]["name"]
         self._method = catalog.load("method", options.pop("name"))(**options)
-        self._budget = Budget(**setting["tuning_budget" if self._tuning else "budget"])
+        limits = setting["tuning_budget"] if "tuning_budget" in setting else setting["budget"]
+        self._budget = Budget(**limits)
         where = (
             name if name.endswith(".py") else f"nestopt.replication.experiments.protocols.{name}"
         )
         self._protocol = catalog.attribute(where, "instances")
         # A job loads an engine once, for all its panels and all the rounds of a search.
-        self._solves = len(job.config["panels"]) * (USUAL_ROUNDS if self._tuning else 1)
+        self._solves = len(config["panels"]) * (USUAL_ROUNDS if self._tuning else 1)
         self._kept: tuple[list[int], list[Instance]] = [], []
         self.axis = "calls" if self._budget.calls else "samples"
 
@@ -111,23 +123,31 @@ class Trial:
         self, choices: Sequence[Options], runs: Sequence[int], share: float = 1.0
     ) -> list[Result]:
         """Each choice's runs, for this share of the budget."""
-        optimum = looked_up(self._setting["optimum"])
+        optimum = _optimum_of(self._setting)
         records = max(math.ceil(share * self._setting["records"]), min(self._setting["records"], 2))
-        how = {"records": records, "until": share, "backend": self._job.config["backend"]}
-        how["checkpointers"] = self._checkpointers
         progress, parts = _Progress(self._title), []
         for problem, metrics, some in self._instances(runs):
             metrics = _with_more(metrics, problem, self._setting.get("metrics", []))
-            metrics = guarded(problem, metrics, optimum.get("floor") if optimum else None)
-            how["metrics"] = _with_gap(metrics, optimum["objective"]) if optimum else metrics
-            how["solves"] = self._solves * len(runs) // len(some)
-            how["progress"] = progress.part(len(some) / len(runs))
-            parts.append(
-                solve_each(problem, self._method, choices, self._budget, some, pauses=True, **how)
+            metrics = guarded(problem, metrics, optimum.floor if optimum else None)
+            results = solve_each(
+                problem,
+                self._method,
+                choices,
+                self._budget,
+                some,
+                records=records,
+                until=share,
+                backend=self._backend,
+                checkpointers=self._checkpointers,
+                metrics=_with_gap(metrics, optimum.objective) if optimum else metrics,
+                solves=self._solves * len(runs) // len(some),
+                progress=progress.part(len(some) / len(runs)),
+                pauses=True,
             )
+            parts.append(results)
         return [joined(self._aligned(results)) for results in zip(*parts, strict=True)]
 
-    def probes(self, options: Options) -> dict[str, list[float]]:
+    def probes(self, options: Options) -> Probes:
         """Those of the first run."""
         runs = self._kept[0] if self._kept[0][:1] == [0] else [0]
         problem, _, (seed, *_) = next(self._instances(runs))
@@ -139,7 +159,7 @@ class Trial:
         if self._kept[0] == list(runs):
             yield from self._kept[1]
             return
-        chosen = seeds(self._job, self._setting, runs)
+        chosen = seeds(self._setting, runs)
         for instance in self._protocol(self._setting, self.data.arrays, chosen, self._tuning):
             if len(instance.seeds) == len(runs):
                 self._kept = list(runs), [instance]
@@ -157,16 +177,25 @@ def save_config(job: Job) -> None:
     )
 
 
-def details(job: Job) -> dict[str, Any]:
-    """What a solver job adds to its provenance record."""
-    runs = job.config["runs"]
-    return {
-        "seeds": {
-            panel: seeds(job, setting, [*runs, *range(len(runs), setting.get("final_runs", 0))])
-            for panel, setting in job.config["panels"].items()
-        },
-        "device": _device(job.config["backend"]),
+def details(config: CurveConfig[Solved]) -> dict[str, Any]:
+    """What a solver job adds to its provenance record, as arguments of `write_record`."""
+    runs = config["runs"]
+    used = {
+        panel: seeds(setting, [*runs, *_runs_of_finalists(setting, len(runs))])
+        for panel, setting in config["panels"].items()
     }
+    return {"seeds": used, "device": _device(config["backend"])}
+
+
+def _runs_of_finalists(setting: TuningSetting | RunSetting, first: int) -> range:
+    return range(first, setting["final_runs"]) if "final_runs" in setting else range(0)
+
+
+def _optimum_of(setting: Setting) -> PanelOptimum | None:
+    if setting["optimum"] is None:
+        return None
+    file, panel = setting["optimum"]
+    return formats.read(OptimumFile, Path(file)).panels[panel]
 
 
 def _with_more(metrics: Metrics, problem: Problem, names: Sequence[str]) -> Metrics:

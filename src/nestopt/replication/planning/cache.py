@@ -3,11 +3,13 @@
 import hashlib
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from nestopt.replication.files import read_json, sha256, write_json
+from nestopt.replication import formats
+from nestopt.replication.files import sha256
 from nestopt.replication.memo import kept_in
-from nestopt.replication.planning.job import JOBS, Job
+from nestopt.replication.planning.job import JOBS
 from nestopt.replication.planning.plan import PUBLISHED_STANDINGS, Options, Plan
 from nestopt.replication.provenance.sources import PACKAGE, digest
 
@@ -17,8 +19,7 @@ def load_plan(options: Options) -> Plan:
     name = digest(repr(options), PUBLISHED_STANDINGS.is_file(), source, config)
     cached = JOBS / f"plan-{name[:24]}.json"
     with suppress(OSError, ValueError):  # absent, or cut short
-        stored = read_json(cached)
-        plan = Plan(**{**stored, "jobs": {key: Job(**job) for key, job in stored["jobs"].items()}})
+        plan = formats.read(Plan, cached)
         if all(Path(f).is_file() and sha256(Path(f)) == was for f, was in plan.user_files.items()):
             return plan
     from nestopt.replication.planning.planner import make_plan
@@ -27,10 +28,10 @@ def load_plan(options: Options) -> Plan:
         plan = make_plan(options)
     for job in plan.jobs.values():
         if not (file := JOBS / f"{job.digest}.json").is_file():
-            write_json(file, vars(job))
+            formats.write(file, job)
     # Snakemake needs only a job's files and digest; the job itself reads the rest.
-    outlines = {key: vars(job) | {"config": {}, "sources": {}} for key, job in plan.jobs.items()}
-    write_json(cached, vars(plan) | {"jobs": outlines})
+    outlines = {key: replace(job, config={}, sources={}) for key, job in plan.jobs.items()}
+    formats.write(cached, replace(plan, jobs=outlines))
     return plan
 
 

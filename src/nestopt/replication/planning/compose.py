@@ -1,7 +1,8 @@
-"""Hydra's composition of `config/`, as plain dictionaries."""
+"""Hydra's composition of `config/`."""
 
 import os
 import re
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,17 @@ from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
 
 from nestopt.errors import NestoptError, unknown
-from nestopt.replication import memo
+from nestopt.replication import formats, memo
 from nestopt.replication.configs import plain_errors
 from nestopt.replication.planning import overrides
 from nestopt.replication.planning.schema import Experiment, Scale
 
 CONFIG = Path("config")
 AS_PREVIEW = "study=null"  # the override by which a reading leaves the study's own keys out
+
+
+def files_of(group: str) -> list[str]:
+    return [file.as_posix() for file in sorted((CONFIG / group).glob("*.yaml"))]
 
 
 class Group:
@@ -60,31 +65,33 @@ class Group:
                 raise NestoptError(f"Invalid YAML: {' '.join(str(error).split())}") from None
 
 
-def scale(scales: Group, name: str) -> Any:
-    with plain_errors(f"config/scale/{name}.yaml"):
-        return OmegaConf.to_container(OmegaConf.merge(Scale, {**scales[name], "name": name}))
+def scale(scales: Group, name: str) -> Scale:
+    where = f"config/scale/{name}.yaml"
+    with plain_errors(where):
+        merged = OmegaConf.to_container(OmegaConf.merge(Scale, {**scales[name], "name": name}))
+    return formats.parse(Scale, merged, where)
 
 
 def experiment(
     name: str,
     given: dict[str, Any],
     scales: Group,
-    at_scale: dict[str, Any],
+    at_scale: Scale,
     changes: list[str],
     studied: bool = False,
-) -> Any:
+) -> Experiment:
     """An experiment over the schema's defaults, with its keys for this scale, the study's if
     it is `studied`, and then `changes`."""
     for other in given.get("scales", {}):
         if other not in scales.names:
             raise unknown(f"scale in config/experiment/{name}.yaml:", other, scales.names)
     own = {key: value for key, value in given.items() if key != "scales"}
-    layers = [own, given.get("scales", {}).get(at_scale["name"], {})]
+    layers = [own, given.get("scales", {}).get(at_scale.name, {})]
     where = f"config/experiment/{name}.yaml"
     if studied and AS_PREVIEW not in changes and (keys := {**own, **layers[1]}.get("study")):
         layers += [keys, {"study": None, "preview": False}]
     if not (changes := [change for change in changes if change != AS_PREVIEW]):
-        return _merged(layers, at_scale, where, resolve=True)
+        return formats.parse(Experiment, _merged(layers, at_scale, where, resolve=True), where)
     before = _merged(layers, at_scale, where, resolve=False)
     after = overrides.applied(before, changes)
     # OmegaConf is slow, so it sees again only the keys that changed or that interpolation touches.
@@ -95,12 +102,16 @@ def experiment(
         if value == before.get(key) and "${" not in repr(value) and key not in interpolated
     }
     rest = {key: value for key, value in after.items() if key not in settled}
-    return _merged([rest], at_scale, f"the overrides of {name}", resolve=True) | settled
+    where = f"the overrides of {name}"
+    return formats.parse(
+        Experiment, _merged([rest], at_scale, where, resolve=True) | settled, where
+    )
 
 
-def _merged(layers: list[Any], at_scale: dict[str, Any], where: str, resolve: bool) -> Any:
+def _merged(layers: list[Any], at_scale: Scale, where: str, resolve: bool) -> Any:
     def merge() -> Any:
-        root = OmegaConf.create({"scale": at_scale, "experiment": OmegaConf.structured(Experiment)})
+        schema = OmegaConf.structured(Experiment)
+        root = OmegaConf.create({"scale": asdict(at_scale), "experiment": schema})
         root.experiment.merge_with(*layers)
         return OmegaConf.to_container(root.experiment, resolve=resolve, throw_on_missing=resolve)
 

@@ -2,19 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from nestopt.replication.files import read_json
-from nestopt.replication.provenance.sources import digest
+from nestopt.replication import formats
+
+Config = TypeVar("Config")
 
 JOBS = Path("results/.jobs")
 STORE = Path("data/store")
-
-
-def data_file(setting: dict[str, Any]) -> str:
-    """A data set whose options were varied has a file of its own."""
-    varied = f"@{digest(setting['data'])[:8]}" if setting["data"] else ""
-    return f"results/data/{setting['dataset']}{varied}.npz"
 
 
 @dataclass
@@ -24,14 +19,17 @@ class Job:
     stage: str
     inputs: list[str]
     outputs: list[str]  # the provenance record comes last
-    config: dict[str, Any]
+    config: dict[str, Any]  # as JSON; `config_as` gives it the type of its stage
     sources: dict[str, str]  # the hash of each source file that it imports
     resources: dict[str, int] = field(default_factory=dict)
     digest: str = ""
 
     @classmethod
     def read(cls, digest: str) -> "Job":
-        return cls(**read_json(JOBS / f"{digest}.json"))
+        return formats.read(cls, JOBS / f"{digest}.json")
+
+    def config_as(self, kind: type[Config]) -> Config:
+        return formats.parse(kind, self.config, f"The config of {self.output}")
 
     @property
     def output(self) -> Path:

@@ -11,7 +11,7 @@ from hydra.errors import HydraException
 
 from nestopt.errors import NestoptError, unknown
 
-Config = dict[str, Any]
+Config = dict[str, Any]  # an experiment as YAML gives it, before the schema has checked it
 
 # Their keys are options of something else, which checks them.
 _OPEN = ("problem", "method", "protocol", "data", "grid", "retune", "resources", "tuning_budget")

@@ -51,19 +51,20 @@ class Plan:
     on_request: dict[str, str] = field(default_factory=dict)  # as `notebooks`, for final values
     rebuilt: bool = False  # whether the run makes the variant `rebuilt` too
 
-    def offer(self, source: str) -> str:
+    def mirror_state(self, source: str) -> str:
         """Changes when the mirror comes to hold a better file, or a new attempt has brought one."""
         stamp = refresh_stamp(source)
-        return mirror_fingerprint(self.sources[source], STORE) + (
-            stamp.read_text() if stamp.exists() else ""
-        )
+        refreshed = stamp.read_text() if stamp.exists() else ""
+        return mirror_fingerprint(self.sources[source], STORE) + refreshed
+
+    offer = mirror_state  # as the Snakefiles of earlier releases call it
 
     def has_better_files(self, job: Job) -> bool:
         """For a finished download: whether the mirror has files of a better grade than its own."""
         if job.stage != "download":
             return False
-        offered = in_mirror_now(self.sources[job.output.stem]).partition(":")[0]
-        return GRADES.index(offered) < GRADES.index(read_json(job.output)["grade"])
+        at_hand = in_mirror_now(self.sources[job.output.stem]).partition(":")[0]
+        return GRADES.index(at_hand) < GRADES.index(read_json(job.output)["grade"])
 
 
 def refresh_stamp(source: str) -> Path:

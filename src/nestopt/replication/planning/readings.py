@@ -15,28 +15,42 @@ from nestopt.replication.memo import recalled
 
 
 @dataclass
-class Setting:
-    """Something that a paper leaves open. A value is a list of overrides, or keys of the checks."""
+class VariedSetting:
+    """Something that a paper leaves open: an entry under `settings` in `config/readings/`.
+
+    Attributes:
+        name: A few words, as they are to be shown.
+        experiments: The experiments that have it.
+        main: A name for the value that those experiments hold.
+        evidence: Why that is the main value.
+        values: The other values by name. Each is a list of overrides, or keys of the claims'
+            checks, which need no new runs.
+        overrules: True if its values go against the paper's words. They are then shown apart.
+        not_for: The claims that it would empty of meaning.
+        given: Values of earlier settings to vary it under, in place of their main ones.
+    """
 
     name: str = MISSING
     experiments: list[str] = MISSING
     main: str = MISSING
-    evidence: str = MISSING  # for the main value
+    evidence: str = MISSING
     values: dict[str, Any] = MISSING
-    overrules: bool = False  # its values depart from the paper's words, so they are shown apart
-    not_for: list[str] = field(default_factory=list)  # claims that it would empty of meaning
-    given: dict[str, str] = field(default_factory=dict)  # other settings' values, to vary it under
+    overrules: bool = False
+    not_for: list[str] = field(default_factory=list)
+    given: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
 class Cross:
+    """An entry under `crosses`. Every combination of its `values`, given by setting, is run."""
+
     experiments: list[str] = MISSING
-    values: dict[str, list[str]] = MISSING  # by setting; all their combinations are run
+    values: dict[str, list[str]] = MISSING
 
 
 @dataclass
 class ReadingsFile:
-    settings: list[Setting] = MISSING
+    settings: list[VariedSetting] = MISSING
     crosses: list[Cross] = field(default_factory=list)
 
 
@@ -51,10 +65,6 @@ class Reading:
     not_for: list[str]
     overrules: bool = False
 
-    @property
-    def name(self) -> str:
-        return name_of(self.values)
-
 
 def name_of(values: dict[str, str]) -> str:
     return "; ".join(f"{setting}: {value}" for setting, value in values.items()) or "main"
@@ -64,7 +74,7 @@ class Readings:
     """Each setting alone, then the crosses."""
 
     def __init__(self, files: Iterable[Path], experiments: Collection[str]) -> None:
-        self.settings: dict[str, dict[str, Setting]] = {name: {} for name in experiments}
+        self.settings: dict[str, dict[str, VariedSetting]] = {name: {} for name in experiments}
         self.all: list[Reading] = []
         for file in files:
             given = recalled(
@@ -97,12 +107,12 @@ class Readings:
                 reading.overrides += change
         return reading
 
-    def _of(self, experiment: str) -> dict[str, Setting]:
+    def _of(self, experiment: str) -> dict[str, VariedSetting]:
         if experiment not in self.settings:
             raise unknown("experiment", experiment, self.settings)
         return self.settings[experiment]
 
-    def add(self, setting: Setting) -> None:
+    def add(self, setting: VariedSetting) -> None:
         for value, change in setting.values.items():
             if not isinstance(change, list | dict):
                 raise NestoptError(f"'{value}' of '{setting.name}' is no list. Give overrides.")

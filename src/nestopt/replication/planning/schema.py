@@ -3,9 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from omegaconf import II, MISSING
-
 from nestopt.core.budget import Budget
+
+# OmegaConf's marks, spelt out so that a job need not import it.
+REQUIRED: Any = "???"
+
+
+def _of_the_scale(key: str) -> Any:
+    return f"${{scale.{key}}}"
+
 
 DESCRIPTIVE = (
     "figures",
@@ -21,29 +27,50 @@ DESCRIPTIVE = (
 
 @dataclass
 class Scale:
-    name: str = MISSING
+    """A file in `config/scale/`, which sets the size of all experiments.
+
+    Attributes:
+        name: The file's name. It is filled in.
+        runs: The reported runs of each curve.
+        tuning_runs: The runs of each candidate in tuning.
+        final_runs: The runs, in all, of each of tuning's finalists.
+        max_rows: Keep only this many rows of each data set.
+        max_passes: A cap on each budget that is given in passes.
+        reduced: A sentence on what is smaller than in the papers. It marks figures and verdicts.
+    """
+
+    name: str = REQUIRED
     runs: int = 20
     tuning_runs: int = 3
-    final_runs: int = 0  # in all, for the best candidates
-    max_rows: int | None = None  # keep only this many rows of each data set
+    final_runs: int = 0
+    max_rows: int | None = None
     max_passes: float | None = None
-    reduced: str | None = None  # what is smaller than in the papers, for captions and verdicts
+    reduced: str | None = None
 
 
 @dataclass
 class Panel:
-    """One problem on one data set. Its options are merged over the experiment's."""
+    """One problem on one data set.
 
-    dataset: str = MISSING
+    Attributes:
+        dataset: The name of a file in `config/dataset/`.
+        data: Options of the data set, over the experiment's.
+        problem: Options of the problem, over the experiment's.
+        method: Options of every method, over the experiment's.
+        protocol: Options of the protocol, over the experiment's.
+        budget: A budget in place of the experiment's.
+    """
+
+    dataset: str = REQUIRED
     data: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] = field(default_factory=dict)
     method: dict[str, Any] = field(default_factory=dict)
     protocol: dict[str, Any] = field(default_factory=dict)
-    budget: Budget | None = None  # in place of the experiment's
+    budget: Budget | None = None
 
 
 @dataclass
-class Look:
+class CurveStyle:
     """In Matplotlib's words. What is not given is the method's own, or else one that is free."""
 
     color: str | None = None
@@ -53,51 +80,128 @@ class Look:
 
 @dataclass
 class Layout:
-    width: float | None = None  # of the figure, in inches
+    """The size of a figure.
+
+    Attributes:
+        width: The figure's width in inches.
+        font_size: The size of its text in points.
+        banner: False drops a variant's notice, but never a stamp on stand-in data.
+    """
+
+    width: float | None = None
     font_size: float | None = None
-    banner: bool = True  # false drops a variant's notice, but never a stamp on stand-in data
+    banner: bool = True
 
 
 @dataclass
 class Curve:
-    """One method in every panel. Its options are merged over the panel's."""
+    """One method in every panel. `config/curves/` holds sets that experiments share.
 
-    label: str | None = None  # default: the method's usual label
-    style: Look = field(default_factory=Look)
-    method: dict[str, Any] = field(default_factory=dict)  # `name` defaults to the curve's key
+    Attributes:
+        label: Its name in the legend. The default is the method's usual one.
+        style: Its `color`, `marker` and `linestyle`.
+        method: Options over the panel's. The method's `name` defaults to the curve's key.
+        problem: Options over the panel's.
+        chosen: For each panel, the options that the paper states. The figure uses them.
+        grid: The values to try for each option. The figure uses the winner where nothing is
+            `chosen`.
+        retune: A second grid.
+        grow: The options whose grid tuning may extend.
+    """
+
+    label: str | None = None
+    style: CurveStyle = field(default_factory=CurveStyle)
+    method: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] = field(default_factory=dict)
-    chosen: dict[str, Any] = field(default_factory=dict)  # panel -> options that the paper states
-    grid: dict[str, Any] = field(default_factory=dict)  # option -> values; decides if none chosen
-    retune: dict[str, Any] = field(default_factory=dict)  # a second grid
-    grow: list[str] = field(default_factory=list)  # options whose values are ours to extend
+    chosen: dict[str, Any] = field(default_factory=dict)
+    grid: dict[str, Any] = field(default_factory=dict)
+    retune: dict[str, Any] = field(default_factory=dict)
+    grow: list[str] = field(default_factory=list)
 
 
 @dataclass
 class Measurement:
-    """A job that stores what `function(settings)` returns."""
+    """A job that stores what a function returns, as for the complexity tables.
 
-    function: str = MISSING
-    methods: list[str] = field(default_factory=list)  # an edit to their source reruns it
+    Attributes:
+        function: `MODULE:NAME` or `FILE.py:NAME`. It is called with `settings`.
+        methods: The methods that it runs. An edit to their source reruns it.
+        settings: The function's argument.
+    """
+
+    function: str = REQUIRED
+    methods: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
 class Experiment:
-    # What is drawn, by its notebook if it has one. Editing these reruns no solver.
+    """A file in `config/experiment/`. Editing the keys up to `readings` reruns no solver.
+
+    Attributes:
+        figures: The figures to save, such as `civr/fig1`.
+        tables: The tables to save. Without a notebook, a table holds the final values.
+        title: The heading in the report.
+        caption: The text under the figure or table.
+        deviations: What was guessed or changed, a sentence or two for each.
+        published: The paper's own numbers.
+        reduced: What is smaller than in the paper.
+        layout: The figure's width, text size and banner.
+        uses: Other experiments whose runs its notebook reads.
+        shows: Another experiment. This one then only draws readings of it, on request and in
+            the study.
+        readings: The readings to draw, each under a suffix for the panels' names.
+        data: Options that replace those in `config/dataset/`.
+        problem: The problem's `name` and options, for all panels.
+        method: Options for all curves.
+        protocol: How data becomes problems and metrics. Its `name` is a `.py` file, or
+            `standard` (with the options `mapping_step`, `subgradient` and `equal_start`),
+            `noisy_imbalanced` (`split`, `test_share`, `imbalance`, `noise`, and `start` for the
+            spread of a random start) or `maml` (`tasks`).
+        panels: The panels, by their titles.
+        curves: The curves, by their keys.
+        measurements: The measurements, by their names.
+        budget: A limit in `passes`, `samples`, `calls` or `steps`.
+        tuning_budget: The budget for tuning, if it differs.
+        halving: Rising shares of that budget, for successive halving. Tuning runs once at each
+            share, and the best third of the candidates, but at least two, go on to the next.
+        rematch: Short runs favour long steps. If this is true, the winner of the halving meets
+            the next smaller step on the whole budget, and the run's second half is scored.
+        runs: The reported runs of each curve.
+        tuning_runs: The runs of each candidate in tuning.
+        final_runs: The runs, in all, of each of tuning's finalists.
+        seed: A number other than 0 gives other reported runs, with the same tuning.
+        records: The points on each trace.
+        metrics: The metrics to show, in place of the usual ones.
+        score: Tuning minimises the mean logarithm of this metric over the budget.
+        optimum: Whether to certify an optimum for each panel, and record the gap to it.
+        check_chosen: Whether to search the grid also where the paper states its choice. The
+            default run does not, and leaves claims about the best step to the study.
+        retune: Where a curve has `chosen` options or a second grid, whether its best rival also
+            runs on the reported seeds, for the verdicts.
+        retuned: If true, ignore `chosen`, and tune on the second grid where there is one.
+        gpu: Whether to follow `backend=cupy`.
+        split: Whether each panel of a curve is a job of its own.
+        runs_per_job: Divide a curve's runs into jobs of this size.
+        resources: `mem_mb` and `runtime` for its solver jobs on a cluster.
+        preview: If true, its claims are not tested outside the study, which draws it again.
+        study: Keys that the study lays over the others.
+        scales: For each scale, keys to lay over the others.
+    """
+
     figures: list[str] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
     title: str = ""
     caption: str = ""
     deviations: list[str] = field(default_factory=list)
-    published: dict[str, Any] = field(default_factory=dict)  # the paper's own numbers
-    reduced: str | None = II("scale.reduced")
+    published: dict[str, Any] = field(default_factory=dict)
+    reduced: str | None = _of_the_scale("reduced")
     layout: Layout = field(default_factory=Layout)
-    uses: list[str] = field(default_factory=list)  # other experiments whose runs it reads
-    shows: str | None = None  # another experiment; this one then only draws readings of it
-    readings: dict[str, Any] = field(default_factory=dict)  # suffix of the panels -> settings
+    uses: list[str] = field(default_factory=list)
+    shows: str | None = None
+    readings: dict[str, Any] = field(default_factory=dict)
 
-    # What is run.
-    data: dict[str, Any] = field(default_factory=dict)  # options over those of the data sets
+    data: dict[str, Any] = field(default_factory=dict)
     problem: dict[str, Any] = field(default_factory=dict)
     method: dict[str, Any] = field(default_factory=dict)
     protocol: dict[str, Any] = field(default_factory=lambda: {"name": "standard"})
@@ -106,26 +210,24 @@ class Experiment:
     measurements: dict[str, Measurement] = field(default_factory=dict)
     budget: Budget = field(default_factory=Budget)
     tuning_budget: Budget | None = None
-    halving: list[float] = field(default_factory=list)  # shares of it, for rounds of tuning
-    rematch: bool = False  # then the winner meets the next smaller step, on the whole budget
-    runs: int = II("scale.runs")
-    tuning_runs: int = II("scale.tuning_runs")
-    final_runs: int = II("scale.final_runs")
-    seed: int = 0  # another number gives other reported runs, with the same tuning
+    halving: list[float] = field(default_factory=list)
+    rematch: bool = False
+    runs: int = _of_the_scale("runs")
+    tuning_runs: int = _of_the_scale("tuning_runs")
+    final_runs: int = _of_the_scale("final_runs")
+    seed: int = 0
     records: int = 100
-    metrics: list[str] = field(
-        default_factory=list
-    )  # to show; any that is not usual is recorded too
-    score: str = "gap"  # tuning minimises the mean log of this metric over the budget
-    optimum: bool = True  # certify an optimum for each panel, and record the gap to it
-    check_chosen: bool = True  # search the grid also where the paper states its choice
-    retune: bool = True  # also run the tuned winner where the figure shows something else
-    retuned: bool = False  # ignore `chosen`, and tune on the second grid where there is one
-    gpu: bool = True  # follow `backend=cupy`
-    split: bool = False  # one job per panel, in place of one for all panels
+    metrics: list[str] = field(default_factory=list)
+    score: str = "gap"
+    optimum: bool = True
+    check_chosen: bool = True
+    retune: bool = True
+    retuned: bool = False
+    gpu: bool = True
+    split: bool = False
     runs_per_job: int | None = None
-    resources: dict[str, int] = field(default_factory=dict)  # for its solver jobs on a cluster
+    resources: dict[str, int] = field(default_factory=dict)
 
-    preview: bool = False  # it gets no verdict, and the study draws its figures again
-    study: dict[str, Any] | None = None  # keys that the study lays over the others
-    scales: dict[str, Any] = field(default_factory=dict)  # scale -> any of the keys above
+    preview: bool = False
+    study: dict[str, Any] | None = None
+    scales: dict[str, Any] = field(default_factory=dict)

@@ -1,15 +1,15 @@
 """The spaces in which rebuilt readings are sought (`config/search/`), and what was found there."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 from omegaconf import MISSING
 
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication.configs import read_structured
+from nestopt.replication.stored.verdict_file import SearchCounts
 
 FOUND = Path("config/rebuilt.yaml")  # a copy of what the study's search wrote
 SEED = 2  # the figures have seed 0, and the study's second set of runs has seed 1
@@ -20,12 +20,24 @@ Values = dict[str, str]  # by setting
 
 @dataclass
 class OpenSetting:
+    """A setting that the search varies.
+
+    Attributes:
+        name: A few words, as they are to be shown.
+        main: The main reading's value. It is searched only if it is among the `values`, with no
+            overrides.
+        why_open: Why no sentence of the paper settles it.
+        values: The overrides of each value.
+        experiments: The experiments that have it. The default is all of its space.
+        given: It leaves its main value only together with these values of other settings.
+    """
+
     name: str = MISSING
-    main: str = MISSING  # it is searched only if it is among the values, with no overrides
+    main: str = MISSING
     why_open: str = MISSING
-    values: dict[str, list[str]] = MISSING  # overrides
-    experiments: list[str] = field(default_factory=list)  # default: all of its space
-    given: dict[str, str] = field(default_factory=dict)  # it leaves its main value only with these
+    values: dict[str, list[str]] = MISSING
+    experiments: list[str] = field(default_factory=list)
+    given: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_of_curves(self) -> bool:
@@ -38,24 +50,31 @@ class OpenSetting:
 
 @dataclass
 class Space:
-    """Experiments whose settings are searched together, in all their combinations."""
+    """An entry under `spaces` in `config/search/`.
+
+    Attributes:
+        paper: The key of its paper.
+        experiments: The experiments that share one rebuilt reading.
+        settings: Every combination of their values is run.
+        printed: For an experiment, the one whose key `published` has the numbers to come near.
+    """
 
     paper: str = MISSING
     experiments: list[str] = MISSING
     settings: list[OpenSetting] = MISSING
-    printed: dict[str, str] = field(default_factory=dict)  # experiment -> the one with its numbers
+    printed: dict[str, str] = field(default_factory=dict)
 
     def of(self, experiment: str) -> list[OpenSetting]:
         return [s for s in self.settings if experiment in (s.experiments or self.experiments)]
 
 
 @dataclass
-class SearchFile:
+class SpacesFile:
     spaces: dict[str, Space] = MISSING
 
 
 @dataclass
-class Odds:
+class ClaimCounts:
     """How one claim fared in a search."""
 
     verdict: str = MISSING  # under the winner, on the search's own seeds
@@ -68,11 +87,11 @@ class Winner:
     tried: int = MISSING
     values: dict[str, str] = MISSING
     distance: float | None = None  # from the printed numbers, on the search's own seeds
-    claims: dict[str, Odds] = field(default_factory=dict)
+    claims: dict[str, ClaimCounts] = field(default_factory=dict)
 
 
 @dataclass
-class FoundFile:
+class WinnersFile:
     version: int = 1
     winners: dict[str, Winner] = field(default_factory=dict)  # by space
 
@@ -93,11 +112,11 @@ def departures(settings: Iterable[OpenSetting], values: Values) -> Values:
     return {s.name: values[s.name] for s in settings if values[s.name] != s.main}
 
 
-def counts_of(claim: str, winners: Mapping[str, Winner]) -> dict[str, Any] | None:
-    """A claim's `Odds`, with the number `tried`. None if no search has judged it."""
+def counts_of(claim: str, winners: Mapping[str, Winner]) -> SearchCounts | None:
+    """None if no search has judged the claim."""
     for winner in winners.values():
-        if claim in winner.claims:
-            return {"tried": winner.tried, **asdict(winner.claims[claim])}
+        if counts := winner.claims.get(claim):
+            return SearchCounts(winner.tried, counts.verdict, counts.holds_in, counts.baseline_in)
     return None
 
 
@@ -106,7 +125,7 @@ def read_spaces(
 ) -> dict[str, Space]:
     spaces: dict[str, Space] = {}
     for file in files:
-        for name, space in read_structured(SearchFile, file).spaces.items():
+        for name, space in read_structured(SpacesFile, file).spaces.items():
             for experiment in [*space.experiments, *space.printed.values()]:
                 if experiments is not None and experiment not in experiments:
                     raise unknown(f"experiment in {file}:", experiment, experiments)
@@ -124,8 +143,8 @@ def read_spaces(
 
 def read_winners(file: Path, spaces: Mapping[str, Space]) -> dict[str, Winner]:
     """Those that still are a combination of their space. The others need a new search."""
-    found = read_structured(FoundFile, file) if file.is_file() else FoundFile()
-    if found.version > FoundFile.version:
+    found = read_structured(WinnersFile, file) if file.is_file() else WinnersFile()
+    if found.version > WinnersFile.version:
         raise NestoptError(f"{file} has version {found.version}. Upgrade nestopt.")
     return {
         name: winner

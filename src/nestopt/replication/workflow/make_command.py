@@ -10,12 +10,13 @@ from collections import deque
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from nestopt.replication import formats
 from nestopt.replication.analysis import answers, verdicts
 from nestopt.replication.analysis.answers import Answered
 from nestopt.replication.analysis.findings import Findings
-from nestopt.replication.files import read_json
 from nestopt.replication.planning import searches
 from nestopt.replication.planning.plan import PUBLISHED_STANDINGS
+from nestopt.replication.stored.verdict_file import StudyVerdict
 
 LOG = Path("results/make.log")
 LAST_LINES = 20  # to show if Snakemake fails without a message of ours
@@ -94,8 +95,8 @@ def _findings(figures: Path) -> list[str]:
 
 
 def _studied(study: Path) -> list[str]:
-    judged = read_json(study / "verdicts.json")
-    lines = _answers([Answered.in_study(verdict) for verdict in judged if not verdict["theory"]])
+    judged = formats.read(list[StudyVerdict], study / "verdicts.json")
+    lines = _answers([Answered.in_study(verdict) for verdict in judged if not verdict.theory])
     found, used = study / searches.FOUND.name, searches.FOUND
     if found.is_file() and not (used.is_file() and used.read_bytes() == found.read_bytes()):
         lines.append(
@@ -106,7 +107,7 @@ def _studied(study: Path) -> list[str]:
 
 def _answers(claims: list[Answered]) -> list[str]:
     rows = [("", *answers.QUESTIONS)]
-    rows += [(claim.verdict["id"], str(claim.rebuilt), str(claim.fair)) for claim in claims]
+    rows += [(claim.verdict.id, str(claim.rebuilt), str(claim.fair)) for claim in claims]
     return [*(f"{id:5}{rebuilt:26}{fair}" for id, rebuilt, fair in rows), "", answers.count(claims)]
 
 

@@ -98,7 +98,7 @@ def hint_at_figures(plan: Plan, arguments: Iterable[str], rules: list[Any]) -> N
         if not (Path(target).exists() or any(rule.is_producer(target) for rule in rules)):
             made = [name for job in plan.jobs.values() for name in job.outputs]
             nearest = get_close_matches(target, [n for n in made if n.startswith("figures/")], n=3)
-            hint = f" The nearest are {', '.join(nearest)}." * bool(nearest)
+            hint = f" The nearest are {', '.join(nearest)}." if nearest else ""
             print(f"nestopt: No rule makes {target}.{hint}", file=sys.stderr)
 
 

@@ -1,7 +1,7 @@
 """Exponents and contraction factors, with bootstrap intervals over runs.
 
 A statistic is an array with one row for each resample, of which row 0 is the data itself.
-Every point of a study uses the same seeds, so one resample of the runs serves them all.
+Every point of a row uses the same seeds, so one resample of the runs serves them all.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ import numpy as np
 
 from nestopt.core.sampling import seed_from
 from nestopt.replication.experiments.rates.observe import Observed
+from nestopt.replication.stored.rate_file import Estimate, Points
 
 RESAMPLES = 1000
 STALLED = 99.0  # the exponent of a precision that does not improve with cost
@@ -28,15 +29,11 @@ class Fit:
     x: np.ndarray
     y: np.ndarray
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Estimate:
         estimate, low, high = _interval(self.estimates)
-        points = dict(zip(("mean", "low", "high"), _interval(self.y), strict=True))
-        return {
-            "estimate": estimate,
-            "low": low,
-            "high": high,
-            "points": {"x": self.x.tolist(), **points},
-        }
+        means, lows, highs = _interval(self.y)
+        points = Points(x=self.x.tolist(), mean=means, low=lows, high=highs)
+        return {"estimate": estimate, "low": low, "high": high, "points": points}
 
 
 def precision_exponent(curve: Observed) -> Fit:

@@ -18,6 +18,7 @@ from nestopt.methods.theorems import nested_spider_theorem_4_4
 from nestopt.replication.experiments.rates import controls
 from nestopt.replication.experiments.rates.fits import Fit, means
 from nestopt.replication.experiments.rates.known_problems import instance
+from nestopt.replication.stored.rate_file import BoundedFit, Fits
 from nestopt.solving.solver import solve
 
 
@@ -45,12 +46,12 @@ def measure(settings: dict[str, Any]) -> dict[str, Any]:
     """For each of the `cases`, the worst mean squared error over its bound, in `runs` runs."""
     cases = [partial(_case, runs=settings["runs"], **case) for case in settings["cases"].values()]
     against = {controls.NAMES["memoryless"]: [case(control=True) for case in cases]}
-    return {"rows": {"lemma": {"fits": [case() for case in cases], "controls": against}}}
+    return {"rows": {"lemma": Fits(fits=[case() for case in cases], controls=against)}}
 
 
 def _case(
     levels: int, first_epoch: int, epochs: int, runs: int, control: bool = False
-) -> dict[str, Any]:
+) -> BoundedFit:
     """Theorem 4.4's schedule, with the θ that gives the first epoch this length."""
     wells = instance("wells", levels=levels)
     c = wells.constants

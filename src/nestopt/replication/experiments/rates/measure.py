@@ -15,6 +15,7 @@ from nestopt.methods.theorems import Schedule, named_schedule
 from nestopt.replication.experiments.rates import baselines, controls, fits
 from nestopt.replication.experiments.rates.known_problems import KnownProblem, instance
 from nestopt.replication.experiments.rates.observe import QUANTITIES, Observed, Window, observe
+from nestopt.replication.stored.rate_file import BoundedFit, MeasuredRow
 
 Change = Callable[[Method], Method]
 
@@ -28,11 +29,11 @@ FIT_NAMES = {
 
 
 @dataclass(frozen=True)
-class Study:
+class RowSettings:
     """One row's settings. Exactly one of the four grids is given.
 
     Args:
-        problem: A family of `problems` and its options.
+        problem: A family of `known_problems` and its options.
         schedule: A function of `theorems` or `baselines`, which is given `options`.
         quantity: The precision, one of `QUANTITIES`.
         bounds: The published value of each fit, by its key in `FIT_NAMES`.
@@ -70,23 +71,26 @@ class Study:
     controls: Sequence[str] = ()
 
     @classmethod
-    def of(cls, row: str, settings: dict[str, Any]) -> "Study":
+    def of(cls, row: str, settings: dict[str, Any]) -> "RowSettings":
         _require("setting of a row", settings, [option.name for option in fields(cls)])
-        study = cls(**settings)
-        _require("quantity", [study.quantity], QUANTITIES)
-        _require("output", [study.output], ["last", "random"])
-        _require("unit", [study.unit], ["samples", "calls"])
-        _require("control", study.controls, controls.NAMES)
-        if "sgd" in study.controls and study.periods:
+        given = cls(**settings)
+        _require("quantity", [given.quantity], QUANTITIES)
+        _require("output", [given.output], ["last", "random"])
+        _require("unit", [given.unit], ["samples", "calls"])
+        _require("control", given.controls, controls.NAMES)
+        if "sgd" in given.controls and given.periods:
             raise NestoptError(f"Row {row} has a linear rate, which SGD has not. Leave sgd out.")
-        if sum(bool(getattr(study, grid)) for grid in GRIDS) != 1:
+        if sum(bool(getattr(given, grid)) for grid in GRIDS) != 1:
             raise NestoptError(f"Row {row} needs one grid. Give one of: {', '.join(GRIDS)}.")
-        possible = ["contraction" if study.periods else "precision"]
-        possible += ["size"] * (len(study.sizes) > 1) + ["condition"] * (len(study.curvatures) > 1)
-        _require(f"bound of row {row}", study.bounds, possible)
-        return study
+        possible = ["contraction" if given.periods else "precision"]
+        if len(given.sizes) > 1:
+            possible.append("size")
+        if len(given.curvatures) > 1:
+            possible.append("condition")
+        _require(f"bound of row {row}", given.bounds, possible)
+        return given
 
-    def toy(self, runs: int) -> "Study":
+    def toy(self, runs: int) -> "RowSettings":
         """A few short runs on two points of each grid."""
         return replace(
             self,
@@ -105,103 +109,105 @@ def measure(settings: dict[str, Any]) -> dict[str, Any]:
     """Measure `rows`, each over the `defaults`. `toy_runs` cuts them down to a smoke test."""
     _require("setting", settings, ["rows", "defaults", "toy_runs"])
     rows = {}
-    for row, given in settings["rows"].items():
-        study = Study.of(row, settings.get("defaults", {}) | given)
-        rows[row] = _row(row, study.toy(runs) if (runs := settings.get("toy_runs")) else study)
+    for row, keys in settings["rows"].items():
+        given = RowSettings.of(row, settings.get("defaults", {}) | keys)
+        rows[row] = _row(row, given.toy(runs) if (runs := settings.get("toy_runs")) else given)
     return {"rows": rows}
 
 
-def _row(row: str, study: Study) -> dict[str, Any]:
-    seeds = [seed_from("rates", row, run) for run in range(study.runs)]
-    size = study.sizes[(len(study.sizes) - 1) // 2] if study.sizes else None
-    found: list[dict[str, Any]] = []
+def _row(row: str, given: RowSettings) -> MeasuredRow:
+    seeds = [seed_from("rates", row, run) for run in range(given.runs)]
+    size = given.sizes[(len(given.sizes) - 1) // 2] if given.sizes else None
+    found: list[BoundedFit] = []
     curves: list[Observed] = []
-    against: dict[str, list[Any]] = {controls.NAMES[name]: [] for name in study.controls}
-    for changes in [{}, *[study.also] * bool(study.also)]:
-        each = replace(study, problem=study.problem | changes)
-        suffix = f" ({' '.join(changes)})" * bool(changes)
+    against: dict[str, list[BoundedFit]] = {controls.NAMES[name]: [] for name in given.controls}
+    for changes in [{}, given.also] if given.also else [{}]:
+        each = replace(given, problem=given.problem | changes)
+        suffix = f" ({' '.join(changes)})" if changes else ""
         own, observed = _fits(each, size, seeds, suffix, lambda method: method)
         found, curves = found + own, curves + observed
-        if "memoryless" in study.controls:
+        if "memoryless" in given.controls:
             weaker, _ = _fits(each, size, seeds, suffix, controls.memoryless)
             against[controls.NAMES["memoryless"]] += weaker
-        if "sgd" in study.controls:
-            how = {key: getattr(study, key) for key in ("quantity", "unit", "records")}
+        if "sgd" in given.controls:
+            how = {key: getattr(given, key) for key in ("quantity", "unit", "records")}
             problem = instance(size=size, **each.problem)
-            sgd = controls.tuned_sgd(problem, observed[0].cost, study.output, seeds, **how)
-            fit = _summary(study, "precision", suffix, fits.precision_exponent(sgd))
+            sgd = controls.tuned_sgd(problem, observed[0].cost, given.output, seeds, **how)
+            fit = _summary(given, "precision", suffix, fits.precision_exponent(sgd))
             against[controls.NAMES["sgd"]].append(fit)
     return {
         "fits": found,
         "controls": against,
-        "quantity": QUANTITIES[study.quantity],
-        "output": study.output,
-        "unit": study.unit + " per stage" * study.per_stage,
-        "linear": bool(study.periods),
-        "problem": study.problem,
+        "quantity": QUANTITIES[given.quantity],
+        "output": given.output,
+        "unit": f"{given.unit} per stage" if given.per_stage else given.unit,
+        "linear": bool(given.periods),
+        "problem": given.problem,
         "size": size,
-        "sizes": list(study.sizes),
-        "runs": study.runs,
+        "sizes": list(given.sizes),
+        "runs": given.runs,
         "reach": max(curve.reach for curve in curves),
         "diverged": sum(curve.diverged for curve in curves),
     }
 
 
 def _fits(
-    study: Study, size: int | None, seeds: list[int], suffix: str, changed: Change
-) -> tuple[list[dict[str, Any]], list[Observed]]:
+    given: RowSettings, size: int | None, seeds: list[int], suffix: str, changed: Change
+) -> tuple[list[BoundedFit], list[Observed]]:
     """A summary of each fit, and the curves behind them, that of the main problem first."""
-    made = partial(instance, **study.problem)
+    made = partial(instance, **given.problem)
     varied = {
-        "size": [made(size=each) for each in study.sizes],
-        "condition": [made(size=size, curvature=each) for each in study.curvatures],
+        "size": [made(size=each) for each in given.sizes],
+        "condition": [made(size=size, curvature=each) for each in given.curvatures],
     }
     main = made(size=size)
     distinct = {id(each): each for each in [main, *varied["size"], *varied["condition"]]}
-    curves = {key: _curve(study, each, seeds, changed) for key, each in distinct.items()}
+    curves = {key: _curve(given, each, seeds, changed) for key, each in distinct.items()}
 
     found = []
-    for kind in study.bounds:
+    for kind in given.bounds:
         if kind in varied:
-            costs = fits.cost_per_e_fold if study.periods else fits.cost_at_common_precision
-            x = study.sizes if kind == "size" else [i.constants.condition for i in varied[kind]]
+            costs = fits.cost_per_e_fold if given.periods else fits.cost_at_common_precision
+            x = given.sizes if kind == "size" else [i.constants.condition for i in varied[kind]]
             fit = fits.growth_exponent(x, costs([curves[id(each)] for each in varied[kind]]))
         else:
-            fit = (fits.contraction if study.periods else fits.precision_exponent)(curves[id(main)])
-        found.append(_summary(study, kind, suffix, fit))
+            fit = (fits.contraction if given.periods else fits.precision_exponent)(curves[id(main)])
+        found.append(_summary(given, kind, suffix, fit))
     return found, list(curves.values())
 
 
-def _summary(study: Study, kind: str, suffix: str, fit: fits.Fit) -> dict[str, Any]:
+def _summary(given: RowSettings, kind: str, suffix: str, fit: fits.Fit) -> BoundedFit:
     name = FIT_NAMES[kind] + suffix
-    return {"kind": kind, "name": name, "bound": study.bounds[kind], **fit.summary()}
+    return {"kind": kind, "name": name, "bound": given.bounds[kind], **fit.summary()}
 
 
-def _curve(study: Study, problem: KnownProblem, seeds: list[int], changed: Change) -> Observed:
+def _curve(
+    given: RowSettings, problem: KnownProblem, seeds: list[int], changed: Change
+) -> Observed:
     known = vars(baselines) | vars(theorems)
-    schedule = partial(named_schedule, known, study.schedule, problem.constants, **study.options)
-    how = {key: getattr(study, key) for key in ("quantity", "unit", "records")}
+    schedule = partial(named_schedule, known, given.schedule, problem.constants, **given.options)
+    how = {key: getattr(given, key) for key in ("quantity", "unit", "records")}
 
     def read(method: Method, windows: list[Window]) -> Observed:
         return observe(problem, changed(method), windows, seeds=seeds, **how)
 
     def output(first: int, last: int) -> Window:
-        return first if study.output == "random" else last, last
+        return first if given.output == "random" else last, last
 
-    if study.periods:
-        chosen = schedule(precision=problem.constants.gap / 2**study.periods)
+    if given.periods:
+        chosen = schedule(precision=problem.constants.gap / 2**given.periods)
         windows = []
-        for first, last in _stages(chosen)[: study.periods]:
-            start = first if study.output == "random" else max(first - 1, 0)
+        for first, last in _stages(chosen)[: given.periods]:
+            start = first if given.output == "random" else max(first - 1, 0)
             windows += [(start, start), output(first, last)]
         return read(chosen.method, windows)
-    if study.steps:
-        return read(schedule().method, [output(0, steps) for steps in study.steps])
-    parts = [read(schedule().method, [output(0, steps)]) for steps in study.horizons]
-    for precision in study.precisions:
+    if given.steps:
+        return read(schedule().method, [output(0, steps) for steps in given.steps])
+    parts = [read(schedule().method, [output(0, steps)]) for steps in given.horizons]
+    for precision in given.precisions:
         chosen = schedule(precision=precision)
         part = read(chosen.method, [output(*_stages(chosen)[-1])])
-        parts.append(replace(part, cost=part.cost / (len(chosen.stages) if study.per_stage else 1)))
+        parts.append(replace(part, cost=part.cost / (len(chosen.stages) if given.per_stage else 1)))
     return Observed(
         np.concatenate([part.cost for part in parts]),
         np.hstack([part.precision for part in parts]),

@@ -1,10 +1,13 @@
 """Stores what a measurement's function returns."""
 
-from nestopt.replication.files import write_json
+from nestopt.replication import formats
 from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.schema import Measurement
 from nestopt.solving import catalog
 
 
 def execute(job: Job) -> None:
-    where, _, name = job.config["function"].rpartition(":")
-    write_json(job.output, {"version": 1, **catalog.attribute(where, name)(job.config["settings"])})
+    measurement = job.config_as(Measurement)
+    where, _, name = measurement.function.rpartition(":")
+    measured = catalog.attribute(where, name)(measurement.settings)
+    formats.write(job.output, {"version": formats.VERSION, **measured})

@@ -1,89 +1,98 @@
 """Runs and judges one experiment under some of a search's combinations, on the search's seeds."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
 
+from nestopt.replication import formats
 from nestopt.replication.analysis import effects as fx
 from nestopt.replication.analysis.claim_checks import KINDS
 from nestopt.replication.analysis.printed import distance
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.experiments import trial
-from nestopt.replication.files import write_json
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.planning import overrides, settings
 from nestopt.replication.planning.claims import Check
 from nestopt.replication.planning.job import Job
-from nestopt.replication.planning.settings import Config
-from nestopt.replication.runfile import Runs
+from nestopt.replication.planning.schema import Experiment
+from nestopt.replication.planning.solver_config import CurveConfig, Each
+from nestopt.replication.planning.study_config import SearchConfig
+from nestopt.replication.stored.run_file import Runs
+from nestopt.replication.stored.search_file import ClaimOutcome, SearchFile, SearchRow
+from nestopt.replication.stored.verdict_file import Tally
 from nestopt.replication.workflow.stages.run import run_panel
 from nestopt.replication.workflow.stages.tune import tune_panel
 
 
 def execute(job: Job) -> None:
     """The combinations differ only in their curves, so each form of a curve is run once."""
-    curves, rows = _Curves(job), []
-    printed = {p: job.config["printed"][p] for p in curves.panels if p in job.config["printed"]}
-    for values, changes in job.config["combinations"]:
-        results = curves.results(overrides.applied(job.config["experiment"], changes))
-        claims = {
-            claim: _judged([Check(**check) for check in rule], results)
-            for claim, rule in job.config["rules"].items()
-        }
-        away = distance(results, printed) if printed else None
-        rows.append({"values": values, "distance": away, "claims": claims})
-    write_json(job.output, {"version": 1, "experiment": job.config["name"], "rows": rows})
+    config = job.config_as(SearchConfig)
+    curves, rows = _Curves(config, job.output.parent), []
+    printed = {p: config["printed"][p] for p in curves.panels if p in config["printed"]}
+    for values, changes in config["combinations"]:
+        results = curves.results(changes)
+        claims = {claim: _judged(rule, results) for claim, rule in config["rules"].items()}
+        rows.append(SearchRow(values, distance(results, printed) if printed else None, claims))
+    formats.write(job.output, SearchFile(formats.VERSION, config["name"], rows))
 
 
 class _Curves:
     """Panels on stand-in data decide nothing, and are not run."""
 
-    def __init__(self, job: Job) -> None:
-        self._job, self._made = job, dict[str, dict[tuple[str, str, str], Runs]]()
-        experiment, scale = job.config["experiment"], job.config["scale"]
-        problems = {p: settings.problem_setting(experiment, p, scale) for p in experiment["panels"]}
+    def __init__(self, config: SearchConfig, folder: Path) -> None:
+        self._config, self._folder, self._scale = config, folder, config["scale"]
+        self._made: dict[str, dict[tuple[str, str, str], Runs]] = {}
+        experiment = self._experiment([])
+        problems = {
+            p: settings.problem_setting(experiment, p, self._scale) for p in experiment.panels
+        }
         self.panels = [p for p in problems if trial.load_data(problems[p]).grade not in STAND_INS]
 
-    def results(self, experiment: Config) -> Results:
-        results = Results(self.panels, dict.fromkeys(experiment["curves"]))
-        for key, curve in experiment["curves"].items():
+    def results(self, changes: list[str]) -> Results:
+        experiment = self._experiment(changes)
+        results = Results(self.panels, dict.fromkeys(experiment.curves))
+        for key, curve in experiment.curves.items():
             if (form := repr([key, curve])) not in self._made:
                 self._made[form] = self._run(experiment, key)
             results.runs |= self._made[form]
         return results
 
-    def _run(self, experiment: Config, key: str) -> dict[tuple[str, str, str], Runs]:
+    def _experiment(self, changes: list[str]) -> Experiment:
+        changed = overrides.applied(self._config["experiment"], changes)
+        for curve in changed["curves"].values():
+            curve.pop("style", None)
+        return formats.parse(Experiment, changed, f"{self._config['name']}, with {changes},")
+
+    def _run(self, experiment: Experiment, key: str) -> dict[tuple[str, str, str], Runs]:
         """As the stages `tune` and `run` do it, but in memory."""
-        config = self._job.config
-        each = {
-            panel: settings.curve_setting(experiment, panel, key, config["scale"])
-            | {"optimum": config["optima"].get(panel)}
+
+        def config(runs: int, panels: dict[str, Each]) -> CurveConfig[Each]:
+            return {"runs": list(range(runs)), "curve": key, "backend": "numpy", "panels": panels}
+
+        optima = self._config["optima"]
+        resolved = {
+            panel: settings.curve_settings(experiment, panel, key, self._scale, optima.get(panel))
             for panel in self.panels
         }
-        tuned = {p: settings.for_tuning(s) for p, s in each.items() if s["grid"] or s["retune"]}
-        job = self._as("tune", key, tuned, experiment["tuning_runs"])
-        tunings = {panel: tune_panel(job, panel) for panel in tuned}
-        each = {p: settings.for_runs(s) | {"tuning": tunings.get(p)} for p, s in each.items()}
-        job = self._as("run", key, each, experiment["runs"])
-        return {(p, key, runs.about["variant"]): runs for p in each for runs in run_panel(job, p)}
-
-    def _as(self, stage: str, key: str, panels: Config, runs: int) -> Job:
-        config = {"curve": key, "backend": "numpy", "runs": list(range(runs)), "panels": panels}
-        return replace(self._job, stage=stage, config=config)
+        tuned = config(experiment.tuning_runs, {p: s for p, (s, _) in resolved.items() if s})
+        tunings = {panel: tune_panel(tuned, panel, self._folder) for panel in tuned["panels"]}
+        reported = config(experiment.runs, {p: s for p, (_, s) in resolved.items()})
+        return {
+            (panel, key, runs.about["variant"]): runs
+            for panel in self.panels
+            for runs in run_panel(reported, panel, tunings.get(panel), self._folder)
+        }
 
 
-def _judged(rule: list[Check], results: Results) -> dict[str, Any]:
+def _judged(rule: list[Check], results: Results) -> ClaimOutcome:
     real = []
     for check in rule:
         if panels := [p for p in check.panels or results.panels if p in results.panels]:
             real.append(replace(check, panels=panels))
     tallies = [fx.tally(_effects(check, results)) for check in real]
     steps = [tally for check, tally in zip(real, tallies, strict=True) if check.kind == "best_step"]
-    return {
-        "tally": asdict(sum(tallies, fx.Tally())),
-        "steps_missed": sum(tally.total - tally.hold for tally in steps),
-        "baseline_passes": baseline_passes(real, results),
-    }
+    missed = sum(tally.total - tally.hold for tally in steps)
+    return ClaimOutcome(sum(tallies, Tally()), missed, baseline_passes(real, results))
 
 
 def baseline_passes(rule: Sequence[Check], results: Results) -> bool | None:

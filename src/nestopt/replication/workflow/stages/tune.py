@@ -1,31 +1,42 @@
 """Searches a curve's grids, on seeds that are never reported."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nestopt.core.result import Result
 from nestopt.errors import unknown
+from nestopt.replication import formats
 from nestopt.replication.experiments import trial
 from nestopt.replication.experiments.checkpoints import Checkpoints, checkpoints_of
 from nestopt.replication.experiments.grid_search import GridSearch, Outcome
-from nestopt.replication.files import write_json
 from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.solver_config import CurveConfig, TuningSetting
+from nestopt.replication.stored.tuning_file import Round, Tuning, TuningFile
 from nestopt.solving import catalog
 from nestopt.solving.scoring import floor_of, mean_log, stuck
 from nestopt.solving.tuning import Options
 
 
 def execute(job: Job) -> dict[str, Any]:
+    config = job.config_as(CurveConfig[TuningSetting])
     with checkpoints_of(job) as checkpoints:
-        panels = {panel: tune_panel(job, panel, checkpoints) for panel in job.config["panels"]}
-        write_json(job.output, {"version": 1, "panels": panels})
+        panels = {
+            p: tune_panel(config, p, job.output.parent, checkpoints) for p in config["panels"]
+        }
+        formats.write(job.output, TuningFile(version=formats.VERSION, panels=panels))
     trial.save_config(job)
-    return trial.details(job)
+    return trial.details(config)
 
 
-def tune_panel(job: Job, panel: str, checkpoints: Checkpoints | None = None) -> dict[str, Any]:
-    setting = job.config["panels"][panel]
-    panel_trial = trial.Trial(job, panel, checkpoints)
+def tune_panel(
+    config: CurveConfig[TuningSetting],
+    panel: str,
+    folder: Path,
+    checkpoints: Checkpoints | None = None,
+) -> Tuning:
+    setting = config["panels"][panel]
+    panel_trial = trial.Trial(config, panel, folder, checkpoints)
 
     def outcomes(
         share: float, skipped: float, choices: list[Options], runs: range
@@ -35,12 +46,13 @@ def tune_panel(job: Job, panel: str, checkpoints: Checkpoints | None = None) -> 
 
     rounds: dict[float, GridSearch] = {}
     bounds = catalog.load("method", setting["method"]["name"]).upper_bounds()
-    for share in [*setting.get("halving", [1.0]), *[1.0] * setting.get("rematch", False)]:
+    shares = setting.get("halving", [1.0])
+    if "rematch" in setting:
+        shares = [*shares, 1.0]
+    for share in shares:
         rematch = share == 1 and "rematch" in setting
-        trials = partial(outcomes, share, 0.5 * rematch)
-        search = GridSearch(
-            trials, len(job.config["runs"]), setting["final_runs"], upper_bounds=bounds
-        )
+        trials = partial(outcomes, share, 0.5 if rematch else 0.0)
+        search = GridSearch(trials, len(config["runs"]), setting["final_runs"], upper_bounds=bounds)
         winner, edges = search.winner(setting["grid"], setting["grow"], [*rounds.values()], rematch)
         rounds[share] = search
     overall, overall_edges = winner, edges
@@ -48,11 +60,14 @@ def tune_panel(job: Job, panel: str, checkpoints: Checkpoints | None = None) -> 
         second, second_edges = search.winner(setting["retune"], setting["grow"])
         if search.better(winner, second) != winner:
             overall, overall_edges = second, second_edges
-    tried = {share: [each.to_json() for each in it.tried] for share, it in rounds.items()}
-    return {
+    *earlier, last = (
+        Round(share=share, candidates=[each.stored() for each in it.tried])
+        for share, it in rounds.items()
+    )
+    tuning: Tuning = {
         "score": setting["score"],
-        "candidates": tried.popitem()[1],
-        **({"earlier": [{"share": s, "candidates": c} for s, c in tried.items()]} if tried else {}),
+        "candidates": last["candidates"],
+        "earlier": earlier,
         "winner": winner,
         "edges": edges,
         "grow": setting["grow"],
@@ -60,6 +75,9 @@ def tune_panel(job: Job, panel: str, checkpoints: Checkpoints | None = None) -> 
         "retuned_edges": overall_edges,
         "runner_up": search.runner_up(overall),
     }
+    if not earlier:
+        del tuning["earlier"]
+    return tuning
 
 
 def _outcome(result: Result, metric: str, axis: str, skipped: float) -> Outcome:

@@ -2,16 +2,19 @@
 
 from pathlib import Path
 
-from nestopt.replication.analysis.results import Results
+from nestopt.replication import formats
+from nestopt.replication.analysis.results import read_all
 from nestopt.replication.analysis.verdicts import as_markdown, judge
-from nestopt.replication.files import write_json, write_text
+from nestopt.replication.files import write_text
 from nestopt.replication.planning.claims import claims_to_judge
 from nestopt.replication.planning.job import Job
+from nestopt.replication.planning.output_config import VerdictsConfig
 
 
 def execute(job: Job) -> None:
-    experiments = {name: Results.read(**each) for name, each in job.config["experiments"].items()}
-    claims = claims_to_judge(job)
+    config = job.config_as(VerdictsConfig)
+    experiments = read_all(config["experiments"])
+    claims = claims_to_judge(job.inputs_ending(".yaml"), config)
     verdicts = [judge(claim, experiments) for claim in claims]
-    write_json(job.output, verdicts)
-    write_text(Path(job.outputs[1]), as_markdown(verdicts, job.config.get("reading", "main")))
+    formats.write(job.output, verdicts)
+    write_text(Path(job.outputs[1]), as_markdown(verdicts, config.get("reading", "main")))

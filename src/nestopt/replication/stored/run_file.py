@@ -3,15 +3,55 @@
 import json
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from nestopt.errors import NestoptError
+from nestopt.replication import formats
 from nestopt.replication.files import write_arrays
+from nestopt.replication.stored.caption_file import DataUsed
+from nestopt.replication.stored.tuning_file import MethodOptions, Tuning
 from nestopt.solving.scoring import stuck
 
-VERSION = 1
+
+class About(TypedDict):
+    """What a set of runs is.
+
+    Attributes:
+        curve: The curve's key in its experiment.
+        panel: The panel's name in the job that ran it.
+        method: The method's name.
+        chosen_by: Who set `options`: the `paper`, `tuning` or the `config`.
+        axis: The cost that the budget counts, `samples` or `calls`.
+        tuning: The search behind the options, if there was one.
+        opening: Two lengths of the first run's move in its first steps.
+        probe: The same for a few steps of each epoch, and two sums over their schedule.
+        data: The data set.
+        variant: `main` for the figure's runs, and `retuned` or `runner_up` for their rival.
+        options: The method's options that were chosen or tuned.
+    """
+
+    curve: str
+    panel: str
+    method: str
+    chosen_by: str
+    axis: str
+    tuning: Tuning | None
+    opening: NotRequired[list[float]]
+    probe: NotRequired[list[int | float]]
+    data: DataUsed
+    variant: str
+    options: MethodOptions
+
+
+class _Entry(TypedDict):
+    about: About
+    metrics: list[str]
+
+
+class _Index(TypedDict):
+    version: int
+    entries: list[_Entry]
 
 
 @dataclass
@@ -22,7 +62,7 @@ class Runs:
     and are NaN after a run has diverged.
     """
 
-    about: dict[str, Any]  # curve, panel, variant, method, options, budget, tuning, data
+    about: About
     steps: np.ndarray
     samples: np.ndarray
     calls: np.ndarray
@@ -66,8 +106,8 @@ _ARRAYS = [field.name for field in fields(Runs) if field.name not in ("about", "
 
 
 def write_runs(path: Path, entries: list[Runs]) -> None:
-    index = [{"about": runs.about, "metrics": list(runs.metrics)} for runs in entries]
-    arrays = {"index": np.array(json.dumps({"version": VERSION, "entries": index}))}
+    listed = [_Entry(about=runs.about, metrics=list(runs.metrics)) for runs in entries]
+    arrays = {"index": np.array(json.dumps(_Index(version=formats.VERSION, entries=listed)))}
     for k, runs in enumerate(entries):
         arrays |= {f"{k}/{name}": getattr(runs, name) for name in _ARRAYS}
         arrays |= {f"{k}/metrics/{name}": values for name, values in runs.metrics.items()}
@@ -76,9 +116,7 @@ def write_runs(path: Path, entries: list[Runs]) -> None:
 
 def read_runs(path: Path) -> list[Runs]:
     with np.load(path, allow_pickle=False) as arrays:
-        index = json.loads(arrays["index"].item())
-        if index["version"] > VERSION:
-            raise NestoptError(f"{path} has run file version {index['version']}. Upgrade nestopt.")
+        index = formats.parse(_Index, json.loads(arrays["index"].item()), path)
         return [
             Runs(
                 entry["about"],

@@ -1,0 +1,1 @@
+"""The definition of each file that the experiments and their analysis write."""
