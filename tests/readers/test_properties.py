@@ -45,8 +45,8 @@ def test_returns_round_trip(
     rows = [[date_name, *names]]
     for day, row in zip(days, values, strict=True):
         rows.append([day.strftime(spelling), *(f"{x:.2f}".replace(".", marks[1]) for x in row)])
-    padding = [""] * len(names) * padded
-    rows.insert(empty_row, padding + [""] * padded)
+    padding = [""] * len(names) if padded else []
+    rows.insert(empty_row, [*padding, ""] if padded else [])
     text = io.StringIO()
     csv.writer(text, delimiter=marks[0], quoting=quoting, lineterminator=line_end).writerows(
         [[line, *padding] for line in above] + rows + [[line, *padding] for line in below]

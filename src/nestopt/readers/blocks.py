@@ -9,7 +9,7 @@ import numpy as np
 
 from nestopt.readers.dates import from_text, is_date
 from nestopt.readers.numbers import is_gap, is_number
-from nestopt.readers.separators import SPACES, Row, describe, is_value, split, spread
+from nestopt.readers.separators import SPACES, RowProfile, even_sample, is_value, profile_of, split
 from nestopt.readers.wording import quoted
 
 _BLANK = re.compile(r'[\s,;|"]*|\s*(```\w*|[-=_+|:\s]*(---|===)[-=_+|:\s]*)')
@@ -21,7 +21,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|(in )?(%|percent|pct|bps?|usd|eur|gbp|[$€£])|units?|-", re.I)
-_MOST_STRAY_ROWS = 20
+_MOST_ROWS_AROUND_A_TABLE = 20
 
 
 @dataclass
@@ -41,25 +41,25 @@ class BlockFinder:
     def __init__(self, lines: list[str], separator: str, header: bool | None = None) -> None:
         self.lines, self.separator, self.header = lines, separator, header
         self.filled = [at for at, line in enumerate(lines) if not _BLANK.fullmatch(line)]
-        votes: Counter[Row] = Counter()
-        for row in map(self.row, spread(self.filled)):
+        votes: Counter[RowProfile] = Counter()
+        for row in map(self.row, even_sample(self.filled)):
             votes[row] += row.values if row.values > row.words else min(row.values, 1)
-        self.usual = max(votes, key=votes.__getitem__, default=Row(0, 0, 0, False))
+        self.usual = max(votes, key=votes.__getitem__, default=RowProfile(0, 0, 0, False))
 
     def cells(self, at: int) -> list[str]:
         return [cell.strip() for cell in split(self.lines[at], self.separator)]
 
-    def row(self, at: int) -> Row:
-        return describe(self.lines[at], self.separator)
+    def row(self, at: int) -> RowProfile:
+        return profile_of(self.lines[at], self.separator)
 
     def blocks(self) -> list[Block]:
         blocks: list[Block] = []
-        for run in self._without_strays(self._runs()):
+        for run in self._without_export_details(self._runs()):
             self._find_header(run)
             if blocks and self._continues(blocks[-1], run):
                 blocks[-1].rows += run.rows
                 blocks[-1].notes += [self._skipped(at, "holds no data") for at in run.above]
-            elif blocks and run.above == [blocks[-1].rows[-1] + 1] and self._fit(blocks[-1], run):
+            elif blocks and self._resumes_after_one_line(blocks[-1], run):
                 # Words in place of one row: reading them fails, which beats losing the rest.
                 blocks[-1].rows += run.above + run.rows
             elif run.rows:
@@ -78,30 +78,37 @@ class BlockFinder:
         shapes = Counter(
             (separator, width)
             for separator in "\t;|,"
-            for at in spread(lines)
+            for at in even_sample(lines)
             if (width := len(split(self.lines[at], separator))) > 1
         )
         if not shapes or len(lines) < 3:
             return None
         (separator, width), _ = shapes.most_common(1)[0]
-        layout = BlockFinder(self.lines, separator)
-        full = (len(row) == width and any(row[1:]) for row in map(layout.cells, lines))
+        finder = BlockFinder(self.lines, separator)
+        full = (len(row) == width and any(row[1:]) for row in map(finder.cells, lines))
         start = next((n for n, is_full in enumerate(full) if is_full), 0)
-        first, *others = (layout.cells(at) for at in lines[start:])
-        if not others or 2 * sum(layout.row(at).values > 0 for at in lines[start:]) > len(others):
+        first, *others = (finder.cells(at) for at in lines[start:])
+        if not others or 2 * sum(finder.row(at).values > 0 for at in lines[start:]) > len(others):
             return None
         # A category comes again further down its column, and a name does not.
         body = [at for at, row in zip(lines[start + 1 :], others, strict=True) if row != first]
         recurs = any(
-            a == b != "" for at in body for a, b in zip(first, layout.cells(at), strict=False)
+            a == b != "" for at in body for a, b in zip(first, finder.cells(at), strict=False)
         )
         named = not recurs if self.header is None else self.header
-        return layout, [Block([], body, names=first) if named else Block([], lines[start:])]
+        if named:
+            return finder, [Block([], body, names=first)]
+        return finder, [Block([], lines[start:])]
 
     def _parted(self, block: Block) -> list[Block]:
         """An empty line parts two tables where the dates start again below it."""
         rows = block.rows
-        gaps = [n for n in range(2, len(rows)) if rows[n] - 1 > rows[n - 1] == rows[n - 2] + 1]
+        # Where a line is skipped after two adjacent rows.
+        gaps = [
+            n
+            for n in range(2, len(rows))
+            if rows[n] > rows[n - 1] + 1 and rows[n - 1] == rows[n - 2] + 1
+        ]
         if not gaps or self.usual.words or not all(is_date(self.cells(rows[n])[0]) for n in gaps):
             return [block]
         cells = [self.cells(at)[0] for at in rows]
@@ -149,16 +156,17 @@ class BlockFinder:
             return as_wide and follows_data and (row.words <= self.usual.words or row.width == 1)
         return row.words <= self.usual.words + 1 or row.words < row.values
 
-    def _without_strays(self, runs: list[Block]) -> list[Block]:
+    def _without_export_details(self, runs: list[Block]) -> list[Block]:
         """Export details such as 'Rows,250' look like data, but are text above a table."""
         if len(runs) < 2:
             return runs
 
-        def is_stray(run: Block) -> bool:
-            if len(run.rows) > _MOST_STRAY_ROWS:
+        def is_export_detail(run: Block) -> bool:
+            if len(run.rows) > _MOST_ROWS_AROUND_A_TABLE:
                 return False
+            usual_shape = self.usual.width, self.usual.values
             return all(
-                (row.values <= 1 and row[:2] != self.usual[:2])
+                (row.values <= 1 and (row.width, row.values) != usual_shape)
                 or (row.starts_with_word and not self.usual.starts_with_word)
                 for row in map(self.row, run.rows)
             )
@@ -167,7 +175,7 @@ class BlockFinder:
         text: list[int] = []
         for run in runs:
             text += run.above
-            if is_stray(run):
+            if is_export_detail(run):
                 text += run.rows
             else:
                 kept.append(Block(text, run.rows))
@@ -194,7 +202,7 @@ class BlockFinder:
 
     def _width(self, run: Block) -> int:
         """The number of columns, not counting empty ones at the end."""
-        rows = (self.cells(at) for at in spread(run.rows, 10))
+        rows = (self.cells(at) for at in even_sample(run.rows, 10))
         return max((n for cells in rows for n, cell in enumerate(cells, 1) if cell), default=1)
 
     def _is_near(self, at: int, run: Block) -> bool:
@@ -204,7 +212,7 @@ class BlockFinder:
         """Whether the first row is a header like 'Date,7203,6758' or ',0,1,2'."""
         if len(run.rows) < 2:
             return False
-        first, *others = (self.cells(at) for at in [run.rows[0], *spread(run.rows[1:], 10)])
+        first, *others = (self.cells(at) for at in [run.rows[0], *even_sample(run.rows[1:], 10)])
         if has_header or self.header:
             return not has_header
         if first[0].isalpha() and not is_gap(first[0]) and all(is_date(row[0]) for row in others):
@@ -233,20 +241,19 @@ class BlockFinder:
 
     def _names(self, at: int, run: Block, width: int) -> list[str] | None:
         line = self.lines[at]
-        names = [
-            cell.strip() for cell in split(re.sub(r"^\s*#+ *(?=\w)", "", line), self.separator)
-        ]
+        uncommented = re.sub(r"^\s*#+ *(?=\w)", "", line)
+        names = [cell.strip() for cell in split(uncommented, self.separator)]
         if self.separator == SPACES:
             if len(names) in (width - 1, width):
                 return names
             return _aligned_names(line, self.lines[run.rows[0]])
-        is_title = len(names) == 1 < width or (width > 2 and not any(names[1:]))
+        is_title = (len(names) == 1 and width > 1) or (width > 2 and not any(names[1:]))
         is_remark = len(names) < width - 1 and (line.startswith("#") or at + 1 != run.rows[0])
         return None if is_title or is_remark else names
 
     def _continues(self, block: Block, run: Block) -> bool:
         """Whether only a comment, a stray line or a repeated header parts two runs."""
-        if not self._fit(block, run):
+        if not self._same_width(block, run):
             return False
         if all(self.lines[at].lstrip().startswith("#") for at in run.above):
             return True
@@ -257,12 +264,15 @@ class BlockFinder:
         same_header = len(run.above) == 1 and run.names is not None and run.names == block.names
         return same_header and is_date(restart) and len(restart) == len(start) and restart != start
 
-    def _fit(self, block: Block, run: Block) -> bool:
+    def _resumes_after_one_line(self, block: Block, run: Block) -> bool:
+        return run.above == [block.rows[-1] + 1] and self._same_width(block, run)
+
+    def _same_width(self, block: Block, run: Block) -> bool:
         return bool(run.rows) and self._width(run) == self._width(block)
 
     def _trim_footer(self, block: Block) -> None:
         rows = block.rows
-        tail = range(max(1, len(rows) - _MOST_STRAY_ROWS), len(rows))
+        tail = range(max(1, len(rows) - _MOST_ROWS_AROUND_A_TABLE), len(rows))
         for start in tail:
             after_gap = rows[start] > rows[start - 1] + 1 and not self.usual.starts_with_word
             if (after_gap or self._is_summary(rows[start], rows[:start])) and all(
@@ -285,9 +295,8 @@ class BlockFinder:
 def _aligned_names(header: str, row: str) -> list[str] | None:
     """Names with spaces in them, such as 'Lo 10', told apart by the right edges of the numbers."""
     edges = [0] + [cell.end() for cell in re.finditer(r"\S+", row)]
-    if len(header.rstrip()) > edges[-1] or any(
-        header[edge : edge + 1].strip() for edge in edges[1:]
-    ):
+    cuts_a_name = any(header[edge : edge + 1].strip() for edge in edges[1:])
+    if cuts_a_name or len(header.rstrip()) > edges[-1]:
         return None
     names = [header[start:end].strip() for start, end in pairwise(edges)]
     return names if all(names[1:]) else None

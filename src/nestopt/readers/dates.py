@@ -44,7 +44,11 @@ def time_of_day(cell: str) -> float:
     if not (found := TIME.search(f" {cell}")):
         return 0.0
     hours, minutes, seconds, half = found.groups("")
-    hour = int(hours) % 12 + {"AM": 0, "PM": 12}[half.upper()] if half else int(hours)
+    hour = int(hours)
+    if half.upper() == "AM":
+        hour = hour % 12
+    elif half.upper() == "PM":
+        hour = hour % 12 + 12
     return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".") or 0)
 
 
@@ -72,14 +76,14 @@ def from_numbers(values: np.ndarray) -> np.ndarray:
     middle = np.median(known)
     whole = np.floor(known).astype(np.int64)
     if 5_000 < middle < 100_000:  # A spreadsheet's count of days.
-        return from_days(np.datetime64("1899-12-30") + whole) * (whole > 0)
-    for time_of_day in (10**4, 10**6):  # YYYYMMDDhhmm and YYYYMMDDhhmmss.
-        if 1.9e7 < middle / time_of_day < 2.1e7 and _valid_only(whole // time_of_day).all():
-            return whole // time_of_day
+        return np.where(whole > 0, from_days(np.datetime64("1899-12-30") + whole), 0)
+    for per_day in (10**4, 10**6):  # YYYYMMDDhhmm and YYYYMMDDhhmmss.
+        if 1.9e7 < middle / per_day < 2.1e7 and _valid_only(whole // per_day).all():
+            return whole // per_day
     for per_second in (1, 10**3, 10**6, 10**9):  # Unix time, from 1973 on.
         if 1e8 * per_second < middle < 4e9 * per_second:
             days = whole // (86_400 * per_second)
-            return from_days(np.datetime64("1970-01-01") + days) * (whole > 0)
+            return np.where(whole > 0, from_days(np.datetime64("1970-01-01") + days), 0)
     return _valid_only(np.where((whole == known) & (whole != _SHORT_YEAR), whole, 0))
 
 
@@ -107,9 +111,9 @@ def _readings(cell: str) -> tuple[int, int]:
     if len(parts["y"]) == 2:
         return _SHORT_YEAR, _SHORT_YEAR
     if "a" in parts:
-        return _joined(parts["y"], parts["b"], parts["a"]), _joined(
-            parts["y"], parts["a"], parts["b"]
-        )
+        day_first = _joined(parts["y"], parts["b"], parts["a"])
+        month_first = _joined(parts["y"], parts["a"], parts["b"])
+        return day_first, month_first
     date = _joined(parts["y"], month, day)
     return date, date
 

@@ -17,7 +17,7 @@ from nestopt.readers.dates import is_date
 from nestopt.readers.frames import is_parquet, parquet_table
 from nestopt.readers.input_table import InputTable
 from nestopt.readers.numbers import decimal_evidence, is_gap, is_number, number, numbers
-from nestopt.readers.separators import SPACES, find_separator, join_quoted, split, spread
+from nestopt.readers.separators import SPACES, even_sample, find_separator, join_quoted, split
 from nestopt.readers.text import decode_lines
 from nestopt.readers.unpack import FilePath, is_workbook, read_bytes
 from nestopt.readers.wording import counted, listed, quoted
@@ -60,9 +60,9 @@ class Document:
             self.lines = [] if self._parquet else decode_lines(data, source, encoding, self.notes)
 
     def table(
-        self, block: str | int | None, header: bool | None, words: bool = False
+        self, block: str | int | None, header: bool | None, allow_words: bool = False
     ) -> InputTable:
-        """With `words`, the table may have no numbers at all."""
+        """With `allow_words`, the table may have no numbers at all."""
         if header not in (None, True, False):
             raise NestoptError(f"data.header is {quoted(header)}. Give true or false.")
         if self._parquet:
@@ -70,12 +70,12 @@ class Document:
             return replace(parquet_table(self._parquet, self.source), is_file=True)
         join_quoted(self.lines)
         separator = find_separator(self.lines, self.decimal)
-        for line in spread(self.lines):
+        for line in even_sample(self.lines):
             limits.check(self.source, "columns", len(split(line, separator)))
-        layout = BlockFinder(self.lines, separator, header)
-        blocks = layout.blocks()
-        if words and 2 * sum(len(each.rows) for each in blocks) < len(layout.filled):
-            layout, blocks = layout.as_words() or (layout, blocks)
+        finder = BlockFinder(self.lines, separator, header)
+        blocks = finder.blocks()
+        if allow_words and 2 * sum(len(each.rows) for each in blocks) < len(finder.filled):
+            finder, blocks = finder.as_words() or (finder, blocks)
         if not blocks:
             raise NestoptError(
                 f"{self.source} has no rows of numbers. Check that it is the right file, "
@@ -85,15 +85,17 @@ class Document:
         self.notes += chosen.notes[:5]
         if len(chosen.notes) > 5:
             self.notes.append(f"Skipped {counted(len(chosen.notes) - 5, 'more such line')}.")
-        sample = [layout.cells(at) for at in spread(chosen.rows, 100)]
+        sample = [finder.cells(at) for at in even_sample(chosen.rows, 100)]
         names = self._header(chosen, blocks if header is None else [], sample)
         limits.check(self.source, "cells", len(chosen.rows) * len(names))
-        return self._read(chosen, names, sample, layout.separator)
+        return self._read(chosen, names, sample, finder.separator)
 
     def _choose(self, blocks: list[Block], wanted: str | int | None) -> Block:
         titles = [block.title or "untitled" for block in blocks]
-        if wanted is None or str(wanted).isdecimal():
-            found = [n for n in range(len(blocks)) if n + 1 == int(1 if wanted is None else wanted)]
+        if wanted is None:
+            found = [0]
+        elif str(wanted).isdecimal():
+            found = [n for n in range(len(blocks)) if n + 1 == int(wanted)]
         else:
             words = _words(str(wanted))
             found = [n for n, title in enumerate(titles) if words and words <= _words(title)]
@@ -131,7 +133,7 @@ class Document:
                 f"({listed(_trimmed(names), 3)}) but the rows have {counted(width, 'cell')}. Give "
                 "each column one name, and quote cells that hold the separator or a decimal comma."
             )
-        return [" ".join(name.split()) for name in (names + [""] * width)[:width]]
+        return [" ".join(name.split()) for name in _with_width(names, width)]
 
     def _read(
         self, block: Block, header: list[str], sample: list[list[str]], separator: str
@@ -143,8 +145,10 @@ class Document:
         table.is_file = True
         decimal = self.decimal or self._find_decimal(block, sample, separator)
         words = [n for n in range(width) if _is_text([row[n] for row in sample if n < len(row)])]
-        if decimal == "." and not words and (plain := _plain(lines, separator, width)) is not None:
-            return _without_padding(replace(table, numbers=plain))
+        if decimal == "." and not words:
+            plain = _plain_numbers(lines, separator, width)
+            if plain is not None:
+                return _without_padding(replace(table, numbers=plain))
         text: dict[int, list[str]] = {column: [] for column in words}
         for start, rows in self._pieces(block, separator, header):
             for column, cells in enumerate(zip(*rows, strict=True)):
@@ -158,7 +162,8 @@ class Document:
             else:  # The sample missed the column's few numbers.
                 _parse(table, 0, column, found, decimal)
         for column in table.faults:
-            table.text[column] = [(split(line, separator) + [""] * width)[column] for line in lines]
+            padded = (_with_width(split(line, separator), width) for line in lines)
+            table.text[column] = [row[column] for row in padded]
         if any(cell.endswith("%") and is_number(cell) for cell in chain(*sample)):
             self.notes.append("Percentages were read as shown: 1.5% is 1.5.")
             table.percent_signs = True
@@ -175,10 +180,10 @@ class Document:
             rows = [split(self.lines[at], separator) for at in positions]
             for at, cells in zip(positions, rows, strict=True):
                 if len(cells) != width:
-                    self._fit(at, cells, header)
+                    self._pad_or_refuse(at, cells, header)
             yield start, rows
 
-    def _fit(self, at: int, cells: list[str], header: list[str]) -> None:
+    def _pad_or_refuse(self, at: int, cells: list[str], header: list[str]) -> None:
         """Let a row differ from the others by separators at its end, and by nothing else."""
         width = len(header)
         if len(cells) < (len(_trimmed(header)) or width) or any(map(str.strip, cells[width:])):
@@ -186,7 +191,7 @@ class Document:
                 f"{self.source}, line {at + 1} has {counted(len(cells), 'cell')} where other rows "
                 f"have {width}: {quoted(self.lines[at])}. Correct or delete that line."
             )
-        cells[:] = (cells + [""] * width)[:width]
+        cells[:] = _with_width(cells, width)
 
     def _find_decimal(self, block: Block, sample: list[list[str]], separator: str) -> str:
         mark, doubtful = decimal_evidence(islice(chain(*sample), 5_000))
@@ -217,6 +222,11 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def _with_width(cells: list[str], width: int) -> list[str]:
+    """Cut short, or padded with empty cells."""
+    return cells[:width] + [""] * (width - len(cells))
+
+
 def _is_row_name(cell: str) -> bool:
     return cell.isdigit() or is_date(cell) or not is_number(cell)
 
@@ -227,7 +237,7 @@ def _is_text(cells: list[str]) -> bool:
     return 4 * sum(map(is_number, filled)) < max(1, len(filled))
 
 
-def _plain(lines: list[str], separator: str, width: int) -> np.ndarray | None:
+def _plain_numbers(lines: list[str], separator: str, width: int) -> np.ndarray | None:
     try:
         delimiter = None if separator == SPACES else separator
         values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)

@@ -10,7 +10,7 @@ from nestopt.errors import NestoptError, unknown
 from nestopt.readers import dates, limits
 from nestopt.readers.input_table import Columns, InputTable
 from nestopt.readers.numbers import is_gap
-from nestopt.readers.separators import spread
+from nestopt.readers.separators import even_sample
 from nestopt.readers.timeline import DATE_NAME, is_counter, is_whole
 from nestopt.readers.wording import counted, listed, quoted
 
@@ -20,7 +20,7 @@ _FEW_CATEGORIES = 10
 
 
 class Feature(NamedTuple):
-    """A column, by a name that `Table.find` takes. With a category, it is 1 in that one's rows."""
+    """A column, by its unambiguous name. With a category, it is 1 in that one's rows."""
 
     column: str
     category: str | None = None
@@ -39,13 +39,14 @@ def choose_features(
             raise NestoptError("data.columns names the column of labels. Leave that one out.")
     features = []
     for column in chosen:
-        name = table.handle(column)
+        name = table.unambiguous_name(column)
         if _holds_words(table, column):
             found = {cell.casefold(): cell for cell in table.text[column][::-1] if _is_word(cell)}
             features += [Feature(name, found[key]) for key in sorted(found)]
         else:
             features.append(Feature(name))
-    if encoded := list(dict.fromkeys(f.column for f in features if f.category is not None)):
+    encoded = list(dict.fromkeys(each.column for each in features if each.category is not None))
+    if encoded:
         table.notes.append(f"Encoded with a feature for each category: {listed(encoded)}.")
     return features
 
@@ -53,7 +54,7 @@ def choose_features(
 def feature_table(table: InputTable, features: Sequence[Feature]) -> InputTable:
     """A table of just these features. A category that they lack gives a row of zeros."""
     limits.check(table.source, "cells", len(features) * len(table.numbers))
-    places = {table.handle(n): n for n in range(len(table.header))}
+    places = {table.unambiguous_name(n): n for n in range(len(table.header))}
     values, header = np.empty((len(table.numbers), len(features))), []
     folded: dict[int, np.ndarray] = {}
     origins = []
@@ -73,7 +74,9 @@ def feature_table(table: InputTable, features: Sequence[Feature]) -> InputTable:
             table.require_numbers([column], "data.columns")
             values[:, position] = table.numbers[:, column]
     for column, words in folded.items():
-        if (unseen := values[:, np.equal(origins, column)].sum(axis=1) == 0).any():
+        indicators = values[:, np.equal(origins, column)]
+        unseen = indicators.sum(axis=1) == 0
+        if unseen.any():
             table.notes.append(
                 f"Training never saw {listed(np.unique(words[unseen]).tolist())} in "
                 f"{quoted(table.name(column))}, so that column has no effect in "
@@ -83,7 +86,7 @@ def feature_table(table: InputTable, features: Sequence[Feature]) -> InputTable:
 
 
 def _usual_columns(table: InputTable, label: list[int], categories: str | None) -> list[int]:
-    table.require_sound()
+    table.require_no_faults()
     rest = [n for n in range(len(table.header)) if n not in label]
     ignored = [n for n in rest if is_counter(table, n) or _is_date_number(table, n)]
     if ignored and table.is_file:  # In memory, the caller has already chosen the features.
@@ -100,11 +103,10 @@ def _usual_columns(table: InputTable, label: list[int], categories: str | None) 
             "is the right file, or name columns of categories with data.columns=."
         )
     if left_out:
-        offer = categories is None and set(left_out) & set(encodable)
-        table.notes.append(
-            f"Ignored as text, not numbers: {listed([table.name(n) for n in left_out])}."
-            + " To use categories as features, set data.categories=encode." * bool(offer)
-        )
+        note = f"Ignored as text, not numbers: {listed([table.name(n) for n in left_out])}."
+        if categories is None and any(n in encodable for n in left_out):
+            note += " To use categories as features, set data.categories=encode."
+        table.notes.append(note)
     return [n for n in rest if n not in left_out]
 
 
@@ -119,7 +121,9 @@ def _truths(table: InputTable, column: int) -> list[float] | None:
     found = {cell.casefold() for cell in set(table.text[column])}
     if not all(cell in _TRUTHS or is_gap(cell) for cell in found):
         return None
-    truths = _TRUTHS if found & {"no", "false", "true"} else _TRUTHS | {"none": 0.0}
+    truths = dict(_TRUTHS)
+    if found.isdisjoint({"no", "false", "true"}):
+        truths["none"] = 0.0
     return [truths.get(cell.casefold(), np.nan) for cell in table.text[column]]
 
 
@@ -131,7 +135,7 @@ def _holds_categories(cells: Sequence[str]) -> bool:
     """Names and dates are text too, but a feature for each would only learn the rows by heart."""
     distinct = len(set(cells))
     repeats = distinct <= len(cells) / 2 or distinct < min(len(cells), _FEW_CATEGORIES)
-    return repeats and not all(map(dates.is_date, filter(_is_word, spread(cells))))
+    return repeats and not all(map(dates.is_date, filter(_is_word, even_sample(cells))))
 
 
 def _is_date_number(table: InputTable, column: int) -> bool:

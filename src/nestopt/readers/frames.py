@@ -21,10 +21,12 @@ def index_of(data: Any) -> Any:
 
 def table_from(data: Any, source: str | None = None) -> InputTable:
     if (named := _frame_columns(data)) is not None:
-        (header, columns), source = named, source or "The frame"
+        header, columns = named
+        source = source or "The frame"
         shape = (len(columns[0]) if columns else 0, len(columns))
     else:
-        array, source = as_array(data, "The array"), "The array"
+        source = "The array"
+        array = as_array(data, source)
         if array.dtype.names and array.ndim == 1:
             header, columns = list(array.dtype.names), [array[name] for name in array.dtype.names]
         elif array.ndim == 2:
@@ -116,10 +118,10 @@ def _fill(table: InputTable, position: int, column: np.ndarray) -> None:
     words = [row for row, value in enumerate(values) if value is None]
     if not words:
         table.numbers[:, position] = values
-    elif len(words) > 0.75 * sum(not is_gap(cell) for cell in cells) or is_date(cells[words[0]]):
-        table.text[position] = cells
-    else:
-        table.text[position] = cells
+        return
+    table.text[position] = cells
+    mostly_words = len(words) > 0.75 * sum(not is_gap(cell) for cell in cells)
+    if not mostly_words and not is_date(cells[words[0]]):
         table.faults[position] = (
             f"{table.source}, {table.place(words[0], position)}: {quoted(cells[words[0]])} is "
             "not a number. Correct it, or replace it with NaN."

@@ -34,17 +34,18 @@ class InputTable:
 
     def place(self, row: int, column: int) -> str:
         line = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+        if self.header[column]:
+            return f"{line}, column {quoted(self.header[column])}"
         position = column if self.origins is None else self.origins[column]
-        return (
-            f"{line}, column {quoted(self.header[column]) if self.header[column] else position + 1}"
-        )
+        return f"{line}, column {position + 1}"
 
-    def handle(self, column: int) -> str:
-        """A name that no other column has."""
-        return f"column {column + 1}" if self._uses[self.header[column]] > 1 else self.name(column)
+    def unambiguous_name(self, column: int) -> str:
+        if self._name_counts[self.header[column]] > 1:
+            return f"column {column + 1}"
+        return self.name(column)
 
     @cached_property
-    def _uses(self) -> Counter[str]:
+    def _name_counts(self) -> Counter[str]:
         return Counter(self.header)
 
     def cells(self, column: int) -> Sequence[str]:
@@ -71,13 +72,14 @@ class InputTable:
         elif isinstance(wanted, str) or not hasattr(wanted, "__iter__"):
             wanted = [str(wanted)]
         usual = [n for n in range(len(self.header)) if n not in without and n not in self.text]
-        printed = dict(zip(replace(self, notes=[]).unique_names(usual, stem), usual, strict=True))
+        names = replace(self, notes=[]).unique_names(usual, stem)  # A copy takes the notes.
+        printed = dict(zip(names, usual, strict=True))
         found = [self.find(each, "data.columns", printed) for each in wanted]
         if not found:
             raise NestoptError("data.columns is empty. Name a column, or leave it out.")
         return list(dict.fromkeys(found))
 
-    def require_sound(self) -> None:
+    def require_no_faults(self) -> None:
         self.require_numbers(list(self.faults), "data.columns")
 
     def require_numbers(self, columns: Sequence[int], option: str) -> None:

@@ -79,16 +79,18 @@ def read_labelled(
     if features is not None and (not isinstance(features, int | np.integer) or features < 1):
         raise NestoptError(f"data.features={features} is no width. Give a positive whole number.")
     document = Document(path, sheet, encoding, decimal)
-    source, notes, recipe = document.source, document.notes, _recipe_of(like)
+    source, notes = document.source, document.notes
+    recipe = _recipe_of(like)
     if not is_libsvm(document.lines):
-        table = document.table(block, header, words=True)
+        table = document.table(block, header, allow_words=True)
         if columns is None and like is None:
-            table.require_sound()
+            table.require_no_faults()
         column = _label_column(table, recipe.label if label is None else label)
         chosen = recipe.features or choose_features(table, [column], columns, categories)
         named = f"In {source}, the column {quoted(table.name(column))}"
         found = _from_table(table, chosen, table.cells(column), missing, named, like)
-        found = replace(found, _recipe=found._recipe._replace(label=table.handle(column)))
+        recipe = found._recipe._replace(label=table.unambiguous_name(column))
+        found = replace(found, _recipe=recipe)
         return _completed(found, source, features, intercept, like)
     for option, given in {"label": label, "columns": columns, "categories": categories}.items():
         if given is not None:
@@ -114,7 +116,9 @@ def labelled_from(
     like: Labelled | None = None,
 ) -> Labelled:
     """Check an array, a sparse matrix or a frame, and its labels, as a file is checked."""
-    given, source, recipe = as_array(labels, "The array of labels"), "The data", _recipe_of(like)
+    source = "The data"
+    given = as_array(labels, "The array of labels")
+    recipe = _recipe_of(like)
     if given.ndim == 2 and given.shape[1] == 1:
         given = given[:, 0]
     if given.ndim != 1:
@@ -151,12 +155,15 @@ def _completed(
     found: Labelled, source: str, width: int | None, intercept: bool, like: Labelled | None
 ) -> Labelled:
     """Padded to the width that is wanted, and then given the intercept."""
-    values, names, sparse = found.features, found.columns, hasattr(found.features, "tocsr")
+    values, names = found.features, found.columns
+    sparse = hasattr(values, "tocsr")
     if like is not None:
         if sparse != hasattr(like.features, "tocsr"):
             raise NestoptError(f"{source} and the training data differ in kind. Save them alike.")
         intercept = like._recipe.intercept
-        width = like.features.shape[1] - intercept
+        width = like.features.shape[1]
+        if intercept:
+            width -= 1
     rows, own = values.shape
     if sparse and width is not None:  # A feature that training never saw has no weight.
         values.resize(rows, width)
@@ -177,7 +184,8 @@ def _completed(
         names = Indices(names.indices, (INTERCEPT,)) if isinstance(names, Indices) else None
     elif intercept:
         values = np.column_stack([values, np.ones(rows)])
-        names = [*(names or ()), INTERCEPT + " (added)" * (INTERCEPT in (names or ()))]
+        names = list(names or ())
+        names.append(f"{INTERCEPT} (added)" if INTERCEPT in names else INTERCEPT)
     recipe = found._recipe._replace(intercept=bool(intercept))
     return replace(found, features=values, columns=like.columns if like else names, _recipe=recipe)
 
@@ -213,12 +221,11 @@ def _label_column(table: InputTable, label: Column | None) -> int:
     if not found and len(table.text) == 1:  # Reading it names the classes that are too many.
         found = list(table.text)
     if len(found) != 1:
-        names = listed([table.name(n) for n in found])
-        cause = (
-            f"several columns could hold the labels ({names})"
-            if found
-            else "no column has two classes"
-        )
+        if found:
+            names = listed([table.name(n) for n in found])
+            cause = f"several columns could hold the labels ({names})"
+        else:
+            cause = "no column has two classes"
         raise NestoptError(
             f"In {table.source}, {cause}. Give the label column's name or number with data.label=."
         )
@@ -243,7 +250,8 @@ def _from_table(
     labels_source: str,
     like: Labelled | None,
 ) -> Labelled:
-    table, rows = feature_table(table, chosen), np.arange(len(cells))
+    table = feature_table(table, chosen)
+    rows = np.arange(len(cells))
     if missing == "drop_rows" and (absent := _absent(cells)):
         rows = np.flatnonzero([cell not in absent for cell in cells])
         table.notes.append(f"Dropped {counted(len(cells) - len(rows), 'row')} without a label.")
@@ -252,7 +260,9 @@ def _from_table(
     columns = list(range(len(chosen)))
     values, kept_rows, kept = settle_gaps(table, rows, columns, missing)
     names = list(compress(table.unique_names(columns, "feature"), kept))
-    or_else = ", or name another column with data.label=" * (labels_source != table.source)
+    or_else = ""
+    if labels_source != table.source:
+        or_else = ", or name another column with data.label="
     signs = _signs([cells[row] for row in rows[kept_rows]], labels_source, like, or_else)
     return Labelled(values, *signs, names, table.notes, _Recipe(None, list(compress(chosen, kept))))
 
@@ -276,18 +286,20 @@ def _signs(
             "Delete those rows; for a table, data.missing=drop_rows does so."
         )
     # 1, +1 and 1.0 are one class, and so are Yes and yes. A bare '+' ranks above '-'.
-    values = {cell: None if is_gap(cell) else number(cell) for cell in counts}
-    keys: dict[str, Any] = values
-    if None in values.values():
+    numbers = {cell: None if is_gap(cell) else number(cell) for cell in counts}
+    keys: dict[str, Any]  # What each spelling is sorted by.
+    if None in numbers.values():
         keys = {cell: (cell == "+", cell.casefold()) for cell in counts}
-    names = {
-        key: cell if keys is not values else f"{key:.15g}" for cell, key in reversed(keys.items())
-    }
+        names = {key: cell for cell, key in reversed(keys.items())}  # The first spelling wins.
+    else:
+        keys = numbers
+        names = {key: f"{key:.15g}" for key in reversed(keys.values())}
     if len(names) != 2:
         found = listed([names[key] for key in sorted(names)])
-        cause = (
-            f"only one class ({found})" if len(names) == 1 else f"{len(names)} classes ({found})"
-        )
+        if len(names) == 1:
+            cause = f"only one class ({found})"
+        else:
+            cause = f"{len(names)} classes ({found})"
         if like is not None:
             cause += " together with the training data"
         raise NestoptError(f"{source} has {cause}. Give examples of exactly two classes{or_else}.")

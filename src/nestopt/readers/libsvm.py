@@ -10,7 +10,7 @@ import numpy as np
 
 from nestopt.errors import NestoptError
 from nestopt.readers import limits
-from nestopt.readers.separators import spread
+from nestopt.readers.separators import even_sample
 from nestopt.readers.wording import quoted
 
 _START = re.compile(r"\s*(?!\S*\d[-/.]\d+[-/.]\d)\S+\s+(qid|-?\d+):[^\s:]*(\s|$)")
@@ -48,7 +48,7 @@ class Examples(NamedTuple):
 
 
 def is_libsvm(lines: list[str]) -> bool:
-    contents = (line.partition("#")[0] for line in [*lines[:20], *spread(lines)])
+    contents = (line.partition("#")[0] for line in [*lines[:20], *even_sample(lines)])
     # A label alone is an example whose features are all zero.
     telling = [line for line in contents if re.search(r"\S[\s,;|]+\S", line)]
     return sum(bool(_START.match(line)) for line in telling) >= max(1, len(telling) / 2)
@@ -66,9 +66,11 @@ def parse_libsvm(
         content = line.partition("#")[0].replace("−", "-").split(None, 1)
         if not content or content[0].startswith("```"):
             continue
-        label, pairs = content[0], "".join(content[1:])
+        label = content[0]
+        pairs = content[1] if len(content) > 1 else ""
         if query := _QUERY.match(pairs):
-            has_queries, pairs = True, pairs[query.end() :]
+            has_queries = True
+            pairs = pairs[query.end() :]
         if ":" in label or "," in label or not _PAIRS.fullmatch(pairs):
             raise _malformed(source, line_number, label, pairs)
         parts = pairs.replace(":", " ").split()

@@ -33,11 +33,10 @@ def widened(table: InputTable, asset: Column | None, value: Column | None) -> In
         return table
     words = [n for n in others if n in table.text and n not in table.faults]
     days = _codes([""] * len(table.numbers), *(_days(table, n) for n in dated))
-    times = _codes(days, *([dates.ZONE.sub("", cell) for cell in table.cells(n)] for n in dated))
+    times = _codes(days, *(_without_zones(table, n) for n in dated))
     if key is None and dated:
-        tried = [(n, days) for n in words] + [
-            (n, times) for n in sorted(keys, key=lambda n: n not in table.text)
-        ]
+        text_first = sorted(keys, key=lambda n: n not in table.text)
+        tried = [(n, days) for n in words] + [(n, times) for n in text_first]
         key = next((n for n, periods in tried if _tells_apart(table.cells(n), periods)), None)
     numeric = [n for n in others if n != key and n not in words]
     shared = bool(dated) and _repeat(times)
@@ -78,6 +77,10 @@ def _days(table: InputTable, column: int) -> Sequence[str] | np.ndarray:
     return found if found.all() else table.cells(column)
 
 
+def _without_zones(table: InputTable, column: int) -> list[str]:
+    return [dates.ZONE.sub("", cell) for cell in table.cells(column)]
+
+
 def _repeat(codes: np.ndarray) -> bool:
     return bool(codes.max() + 1 <= 0.75 * len(codes))
 
@@ -114,16 +117,17 @@ def _pivoted(
         f"Pivoted a long table: {quoted(table.name(measure))} for "
         f"{counted(len(first_names), 'asset')} named in {quoted(table.name(key))}."
     )
+    date_text: dict[int, Sequence[str]] = {
+        new: [table.text[old][row] for row in first_rows]
+        for new, old in enumerate(dated)
+        if old in table.text
+    }
     return InputTable(
-        f"{table.source} (pivoted to {counted(len(first_names), 'asset')})",
-        [*(table.header[n] for n in dated), *(names[row] for row in first_names)],
-        np.column_stack([table.numbers[first_rows][:, dated], values]),
-        {
-            new: [table.text[old][row] for row in first_rows]
-            for new, old in enumerate(dated)
-            if old in table.text
-        },
-        None if table.lines is None else table.lines[first_rows],
-        table.notes,
+        source=f"{table.source} (pivoted to {counted(len(first_names), 'asset')})",
+        header=[*(table.header[n] for n in dated), *(names[row] for row in first_names)],
+        numbers=np.column_stack([table.numbers[first_rows][:, dated], values]),
+        text=date_text,
+        lines=None if table.lines is None else table.lines[first_rows],
+        notes=table.notes,
         percent_signs=table.percent_signs,
     )

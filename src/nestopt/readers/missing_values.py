@@ -49,9 +49,8 @@ def settle_gaps(
         "so large that it may mean no data": absurd,
     }
     # A cell counts once, though each of its categories is a feature.
-    cells = np.unique(
-        np.take(table.origins or range(len(table.header)), columns), return_index=True
-    )[1]
+    origins = np.take(table.origins or range(len(table.header)), columns)
+    _, cells = np.unique(origins, return_index=True)
     counts = {kind: mask[:, cells].sum() for kind, mask in kinds.items()}
     detail = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
     found = f"{counted(sum(counts.values()), 'missing value')} ({detail})"
@@ -60,17 +59,19 @@ def settle_gaps(
         "drop_rows": f"{bad_rows.sum()} of {counted(len(rows), 'row')}",
         "drop_columns": f"{bad_columns.sum()} of {counted(len(columns), 'column')}",
     }
-    obstacles = {
-        None: "",
-        "keep": " Empty cells cannot be kept." if empty.any() else None,
-        "drop_rows": " Dropping rows would leave none." if bad_rows.all() else None,
-        "drop_columns": " Dropping columns would leave none." if bad_columns.all() else None,
-    }
-    if (obstacle := obstacles.get(missing)) is not None:
+    obstacles: dict[str | None, str] = {}  # What rules a choice out.
+    if empty.any():
+        obstacles["keep"] = " Empty cells cannot be kept."
+    if bad_rows.all():
+        obstacles["drop_rows"] = " Dropping rows would leave none."
+    if bad_columns.all():
+        obstacles["drop_columns"] = " Dropping columns would leave none."
+    if missing is None or missing in obstacles:
+        obstacle = obstacles.get(missing, "")
         options = [
             f"data.missing={choice}" + (f" (loses {lost[choice]})" if choice in lost else "")
             for choice in CHOICES
-            if obstacles.get(choice) is None
+            if choice not in obstacles
         ]
         raise NestoptError(
             f"{table.source} has {found}, first in {first_place(gaps)}.{obstacle} "

@@ -79,4 +79,6 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, list[str]]:
                 lead += 1 if with_point is None else -1
             elif with_point != with_comma:
                 doubtful.append(cell)
-    return ("," if lead > 0 else ".") if decided else None, doubtful
+    if not decided:
+        return None, doubtful
+    return ("," if lead > 0 else "."), doubtful

@@ -16,7 +16,13 @@ from nestopt.readers.libsvm import is_libsvm
 from nestopt.readers.long_tables import widened
 from nestopt.readers.missing_values import settle_gaps
 from nestopt.readers.timeline import find_timeline, holds_dates, is_whole, rows_between
-from nestopt.readers.units import UNITS, doubt, from_prices, percent_of_fractions
+from nestopt.readers.units import (
+    UNITS,
+    SuspectedUnit,
+    from_prices,
+    percent_of_fractions,
+    suspected_unit,
+)
 from nestopt.readers.unpack import FilePath
 from nestopt.readers.wording import listed
 
@@ -32,7 +38,7 @@ class Returns:
     dates: np.ndarray | None  # YYYYMMDD, YYYYMM or YYYY.
     notes: list[str]
     vintage: str | None = None  # The CRSP database that a French library file names.
-    doubt: tuple[str, str] | None = None  # A unit that the values plainly have, and the evidence.
+    doubt: SuspectedUnit | None = None  # A unit that the values plainly have, and the evidence.
 
 
 def read_returns(
@@ -74,9 +80,8 @@ def read_returns(
     del document  # Its lines take more memory than the numbers do.
     if header is None:
         _require_clear_header(table)
-    returns = _returns(
-        widened(table, asset, value), missing, units, columns, first, last, date_order
-    )
+    table = widened(table, asset, value)
+    returns = _returns(table, missing, units, columns, first, last, date_order)
     return replace(returns, vintage=vintage[1] if vintage else None)
 
 
@@ -91,7 +96,8 @@ def returns_from(
 ) -> Returns:
     """Check an array, or a pandas, polars or Arrow frame, as `read_returns` checks a file."""
     table = table_from(array_or_frame)
-    if (labels := index_of(array_or_frame)) is not None and not hasattr(labels, "step"):
+    labels = index_of(array_or_frame)
+    if labels is not None and not hasattr(labels, "step"):  # A range only numbers the rows.
         _add_index(table, labels)
     return _returns(widened(table, asset, value), missing, units, columns)
 
@@ -99,13 +105,18 @@ def returns_from(
 def _add_index(table: InputTable, labels: Any) -> None:
     """An index of dates, with its other levels, or one of names that repeat, becomes text."""
     levels = [labels.get_level_values(n) for n in range(labels.nlevels)]
-    # Row numbers left by slicing, such as 1990 to 2100, are not years.
-    dated = [all(len(str(end)) > 4 and is_date(str(end)) for end in it[[0, -1]]) for it in levels]
+    dated = [_is_dated(level) for level in levels]
     if any(dated) or (isinstance(labels[0], str) and not labels.is_unique):
         for level, is_dated in zip(levels, dated, strict=True):
             table.text[len(table.header)] = [str(label) for label in level]
             table.header.append(str(level.name or ("date" if is_dated else "index")))
             table.numbers = np.column_stack([table.numbers, np.full(len(level), np.nan)])
+
+
+def _is_dated(level: Any) -> bool:
+    """Row numbers left by slicing, such as 1990 to 2100, are not years."""
+    ends = [str(label) for label in level[[0, -1]]]
+    return all(len(end) > 4 and is_date(end) for end in ends)
 
 
 def _returns(
@@ -120,7 +131,7 @@ def _returns(
     if units not in (None, *UNITS):
         raise unknown("data.units", units, UNITS)
     if columns is None:
-        table.require_sound()
+        table.require_no_faults()
     timeline = find_timeline(table, date_order)
     if columns is None:
         assets = table.numeric_columns(without=timeline.columns)
@@ -140,10 +151,11 @@ def _returns(
         table.notes.append("The columns are named like dates. If assets are in rows, transpose.")
     if units == "fraction":
         values = percent_of_fractions(values, table)
-    if found := doubt(values, names, table) if units is None else None:
-        table.notes.append(f"{found[1]} They were read as they are; see data.units=.")
+    doubt = suspected_unit(values, names, table) if units is None else None
+    if doubt is not None:
+        table.notes.append(f"{doubt.evidence} They were read as they are; see data.units=.")
     dates = None if timeline.dates is None else timeline.dates[rows[kept_rows]]
-    return Returns(values, names, dates, table.notes, doubt=found)
+    return Returns(values, names, dates, table.notes, doubt=doubt)
 
 
 def _require_clear_header(table: InputTable) -> None:

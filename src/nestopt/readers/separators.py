@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 _MOST_LINES_IN_A_CELL = 20
 
 
-class Row(NamedTuple):
+class RowProfile(NamedTuple):
     width: int
     values: int  # Numbers and dates.
     words: int
@@ -36,16 +36,15 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
-def describe(line: str, separator: str) -> Row:
+def profile_of(line: str, separator: str) -> RowProfile:
     cells = split(line, separator)
     filled = [cell for cell in cells if not is_gap(cell)]
     values = sum(map(is_value, filled))
     starts_with_word = bool(filled) and not is_gap(cells[0]) and not is_value(cells[0])
-    return Row(len(cells), values, len(filled) - values, starts_with_word)
+    return RowProfile(len(cells), values, len(filled) - values, starts_with_word)
 
 
-def spread(items: Sequence[Item], count: int = 60) -> Sequence[Item]:
-    """An even sample."""
+def even_sample(items: Sequence[Item], count: int = 60) -> Sequence[Item]:
     return items[:: max(1, len(items) // count)]
 
 
@@ -53,10 +52,10 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """The separator that yields the most numbers and dates."""
     if declared := re.fullmatch(r'"?sep=([^"\w])"?', lines[0], re.IGNORECASE):
         return declared[1]
-    sample = [line[:2000] for line in spread(lines)]
+    sample = [line[:2000] for line in even_sample(lines)]
 
     def yield_of(separator: str) -> int:
-        rows = [describe(line, separator) for line in sample]
+        rows = [profile_of(line, separator) for line in sample]
         if separator == SPACES:  # Sentences have spaces too.
             rows = [row for row in rows if row.values > row.words or not row.starts_with_word]
         return sum(row.values for row in rows if row.width > 1)
@@ -66,7 +65,10 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     if not any(yields[separator] for separator in "\t;|"):
         yields[SPACES] = yield_of(SPACES)
     best = max(yields, key=yields.__getitem__)
-    return "\t" if _is_one_column([*lines[:20], *sample], best != "," or decimal == ",") else best
+    comma_is_decimal = best != "," or decimal == ","
+    if _is_one_column([*lines[:20], *sample], comma_is_decimal):
+        return "\t"  # It splits none of these lines.
+    return best
 
 
 def _is_one_column(lines: list[str], comma_is_decimal: bool) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from nestopt.errors import NestoptError, unknown
 from nestopt.readers import dates
 from nestopt.readers.input_table import InputTable
-from nestopt.readers.separators import spread
+from nestopt.readers.separators import even_sample
 from nestopt.readers.wording import counted, listed, quoted
 
 DATE_NAME = re.compile(r"(.*[\W_])?(date|datum|fecha|datetime|timestamp)([\W_].*)?", re.IGNORECASE)
@@ -82,7 +82,8 @@ def rows_between(timeline: Timeline, source: str, first: object, last: object) -
             f"data.first= and data.last= need dates, but in {source} {timeline.doubt}."
         )
     inside = np.ones(len(found), dtype=bool)
-    for option, bound, sign in (("first", first, 1), ("last", last, -1)):
+    ends = [("first", first, np.greater_equal), ("last", last, np.less_equal)]
+    for option, bound, is_within in ends:
         if bound is None:
             continue
         (date,), doubt = dates.from_text([str(bound)], None)
@@ -91,7 +92,10 @@ def rows_between(timeline: Timeline, source: str, first: object, last: object) -
                 f"data.{option}={bound} is no clear date. Write it as 1963-07-01, 196307 or 1963."
             )
         finer = len(str(found[0])) - len(str(date))
-        inside &= sign * (found // 10 ** max(finer, 0) - date // 10 ** max(-finer, 0)) >= 0
+        if finer > 0:  # The more precise side loses its last digits.
+            inside &= is_within(found // 10**finer, date)
+        else:
+            inside &= is_within(found, date // 10**-finer)
     if not inside.any():
         raise NestoptError(
             f"No row of {source} lies in the chosen period; its dates run from {found.min()} to "
@@ -129,7 +133,7 @@ def holds_dates(table: InputTable, column: int) -> bool:
 
 def _spells_dates(table: InputTable, column: int) -> bool:
     if column in table.text:
-        sample = spread(table.text[column])
+        sample = even_sample(table.text[column])
         return sum(map(dates.is_date, sample)) > len(sample) / 2
     values = table.numbers[:, column]
     values = values[np.isfinite(values)]
@@ -141,13 +145,8 @@ def oldest_first(table: InputTable, found: np.ndarray) -> np.ndarray:
     """The rows in order of time. Those of one date must already run one way."""
     if len(np.unique(found)) == len(found):
         return np.argsort(found)
-    times = sum(
-        np.array([*map(dates.time_of_day, table.text[n])])
-        if n in table.text
-        else table.numbers[:, n]
-        for n in range(len(table.header))
-        if holds_dates(table, n)
-    )
+    dated = [n for n in range(len(table.header)) if holds_dates(table, n)]
+    times = sum(_times(table, column) for column in dated)
     days = np.diff(found)
     steps = np.where(days == 0, np.diff(times), days)
     if (steps < 0).all():
@@ -159,6 +158,13 @@ def oldest_first(table: InputTable, found: np.ndarray) -> np.ndarray:
             "with its time of day."
         )
     return np.arange(len(found))
+
+
+def _times(table: InputTable, column: int) -> np.ndarray:
+    """Numbers that order the rows of one date."""
+    if column in table.text:
+        return np.array([dates.time_of_day(cell) for cell in table.text[column]])
+    return table.numbers[:, column]
 
 
 def _read(table: InputTable, column: int, order: str | None) -> tuple[np.ndarray, str | None]:
@@ -194,11 +200,10 @@ def _with_month_and_day(
 
 def _not_a_date(table: InputTable, row: int, column: int) -> NestoptError:
     cell = table.text[column][row] if column in table.text else f"{table.numbers[row, column]:.15g}"
-    found = (
-        "the date is missing"
-        if cell in ("", "nan", "NaT")
-        else f"{quoted(cell)} is not a date like the others"
-    )
+    if cell in ("", "nan", "NaT"):
+        found = "the date is missing"
+    else:
+        found = f"{quoted(cell)} is not a date like the others"
     return NestoptError(
         f"{table.source}, {table.place(row, column)}: {found}. Correct it or delete the row."
     )

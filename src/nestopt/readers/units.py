@@ -1,5 +1,7 @@
 """What a table of returns holds: percent, fractions or prices. Objectives are always in percent."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nestopt.errors import NestoptError
@@ -15,13 +17,26 @@ _ANOTHER_UNIT = 50  # a factor, well short of the 100 between pence and pounds
 _GROSS = "look like gross returns (1.01 for 1%). If so, subtract 1 and set data.units=fraction."
 
 
+class SuspectedUnit(NamedTuple):
+    """A unit other than percent that a table's values plainly have.
+
+    Attributes:
+        unit: `"price"` or `"fraction"`.
+        evidence: What shows it, as a sentence.
+    """
+
+    unit: str
+    evidence: str
+
+
 def price_columns(values: np.ndarray) -> np.ndarray:
     """The columns that plainly hold levels: they stay positive, and move little from row to row."""
     moving = np.ptp(values, axis=0) > 0
     positive = np.flatnonzero((values >= 0).all(axis=0) & moving)
     if len(values) < 3 or not len(positive):
         return positive[:0]
-    levels, moves = np.median(values[:, positive], axis=0), np.diff(values[:, positive], axis=0)
+    levels = np.median(values[:, positive], axis=0)
+    moves = np.diff(values[:, positive], axis=0)
     steady = np.median(np.abs(moves), axis=0) < 0.2 * levels
     if steady.sum() == moving.sum() and levels.max() > _LEAST_PRICE:
         return positive
@@ -44,17 +59,18 @@ def look_like_fractions(values: np.ndarray) -> bool:
     return bool(np.median(np.abs(values[values != 0])) < _LARGEST_FRACTION)
 
 
-def doubt(values: np.ndarray, names: list[str], table: InputTable) -> tuple[str, str] | None:
-    """The unit that the values plainly have, if it is not percent, and the evidence in words."""
+def suspected_unit(values: np.ndarray, names: list[str], table: InputTable) -> SuspectedUnit | None:
     if table.percent_signs:
         return None
     if len(prices := price_columns(values)):
         found = listed([names[column] for column in prices])
         if _look_gross(values[:, prices]):
-            return "price", f"The columns {found} {_GROSS}"
-        return "price", f"These columns look like prices or other levels, not returns: {found}."
+            return SuspectedUnit("price", f"The columns {found} {_GROSS}")
+        evidence = f"These columns look like prices or other levels, not returns: {found}."
+        return SuspectedUnit("price", evidence)
     if look_like_fractions(values):
-        return "fraction", "The values look like fractions (0.01 for 1%), but percent is assumed."
+        evidence = "The values look like fractions (0.01 for 1%), but percent is assumed."
+        return SuspectedUnit("fraction", evidence)
     # Only a note, since a fund of short bonds is as quiet. A riskless rate is never negative.
     sizes = np.abs(values).mean(axis=0)
     quiet = np.flatnonzero((sizes < sizes.max() / _ANOTHER_UNIT) & (values.min(axis=0) < 0))

@@ -144,8 +144,9 @@ def _open_zip(data: bytes, source: str) -> zipfile.ZipFile:
 
 
 def _members(data: bytes, source: str) -> Iterator[tuple[str, bytes]]:
+    streams = _zip_streams if _is_zip(data) else _tar_streams
     with _damage_named(source):
-        for name, stream in (_zip_streams if _is_zip(data) else _tar_streams)(data, source):
+        for name, stream in streams(data, source):
             parts = PurePosixPath(name.replace("\\", "/")).parts
             if ".." in parts or re.match(r"[/\\]|[A-Za-z]:", name):
                 raise NestoptError(

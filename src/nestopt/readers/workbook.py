@@ -20,7 +20,8 @@ def sheet_lines(
         with warnings.catch_warnings(action="ignore"):  # They concern styles and extensions.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             titles = [page.title for page in book.worksheets]
-            for title in titles if sheet is None else [_chosen(sheet, titles)]:
+            candidates = titles if sheet is None else [_chosen(sheet, titles)]
+            for title in candidates:
                 lines, numeric_rows = _lines(book[title], source, decimal or ".")
                 if numeric_rows > 1 or sheet is not None or len(titles) == 1:
                     break
@@ -60,7 +61,8 @@ def _lines(page: Any, source: str, decimal: str) -> tuple[list[str], int]:
         lines.append("\t".join(cells))
         widths.append(max(1, len(cells)))
         widest = max(widest, len(cells))
-        numeric_rows += any(map(is_number, cells))
+        if any(map(is_number, cells)):
+            numeric_rows += 1
         limits.check(source, "lines", len(lines))
         limits.check(source, "cells", len(lines) * widest)
     padded = [line + "\t" * (widest - width) for line, width in zip(lines, widths, strict=True)]
@@ -77,4 +79,5 @@ def _text(cell: Any, decimal: str) -> str:
     # A cell formatted as a percentage stores a hundredth of what it shows.
     style = cell.number_format or ""
     is_percent = "%" in style and '%"' not in style and "\\%" not in style
-    return (f"{100 * value:.15g}%" if is_percent else repr(value)).replace(".", decimal)
+    text = f"{100 * value:.15g}%" if is_percent else repr(value)
+    return text.replace(".", decimal)
