@@ -9,7 +9,6 @@ from typing import Any
 from nestopt.cli import terminal
 from nestopt.cli.compile_cost import choose_engine
 from nestopt.cli.request import Request
-from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.method_run import Attempt, Runner
@@ -19,10 +18,17 @@ _FALLBACK = "engine=compiled falls back"
 
 class CommandRunner(Runner):
     def __init__(self, request: Request, problem: Problem) -> None:
-        settings = {key: request[key] for key in ("runs", "seed", "records", "backend", "engine")}
-        super().__init__(request.budget(problem), **settings)
-        self._asked, self._said = request["engine"] == "compiled", set[str]()
-        self.ran = "array"
+        super().__init__(
+            request.budget_for(problem),
+            runs=request.runs,
+            seed=request.seed,
+            records=request.records,
+            backend=request.backend,
+            engine=request.engine,
+        )
+        self.engine_used = "array"  # by the last attempt
+        self._asked_for_compiled = request.engine == "compiled"
+        self._fallbacks_said: set[str] = set()
 
     def say(self, line: str) -> None:
         terminal.say(line)
@@ -39,28 +45,21 @@ class CommandRunner(Runner):
         self, problem: Problem, choice: MethodChoice, least: float | None = None
     ) -> Attempt:
         """The engines tell of a fallback by a warning, which here becomes a plain line."""
-        self.ran, usual = self.engine, warnings.showwarning
+        self.engine_used = self.engine
+        show_as_usual = warnings.showwarning
 
-        def shown(message: Warning | str, *place: Any, **more: Any) -> None:
+        def show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
             if not str(message).startswith(_FALLBACK):
-                return usual(message, *place, **more)
-            self.ran, line = "array", f"{choice.label}: {message}"
-            if self._asked and line not in self._said:
-                self._said.add(line)
+                show_as_usual(message, *place, **more)
+                return
+            self.engine_used = "array"
+            line = f"{choice.label}: {message}"
+            if self._asked_for_compiled and line not in self._fallbacks_said:
+                self._fallbacks_said.add(line)
                 self.say(line)
 
         with warnings.catch_warnings():
             warnings.filterwarnings("always", _FALLBACK)
-            warnings.showwarning = shown
+            warnings.showwarning = show_warning
             done = super().attempt(problem, choice, least)
-        return replace(done, engine=self.ran)
-
-
-def method_fields(name: str, method: Method | None, pilot: dict[str, Any] | None) -> dict[str, Any]:
-    """What the commands' JSON files say of a method."""
-    options = {} if method is None else vars(method)
-    return {
-        "step": options.get("step"),
-        "pilot": pilot,
-        "method": {"name": name, "options": options},
-    }
+        return replace(done, engine=self.engine_used)

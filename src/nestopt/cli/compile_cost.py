@@ -9,7 +9,7 @@ from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.engine_choice import array_seconds, repays_compiling
 from nestopt.solving.method_run import Runner
 
-TO_COMPILE = 20  # seconds, the first time
+SECONDS_TO_COMPILE = 20  # the first time
 PILOT_RUNS = 10
 
 
@@ -18,17 +18,17 @@ def choose_engine(runner: Runner, problem: Problem, choices: Sequence[MethodChoi
     wanted, limit = runner.engine, runner.budget.limit(problem)
     if wanted == "array" or runner.backend != "numpy":
         return "array" if wanted == "auto" else wanted
-    seconds = sum(
-        array_seconds(problem, each.method, limit, runs)
-        for each in choices
-        for runs in [runner.runs, *[PILOT_RUNS] * each.tuned]
-    )
+    seconds = 0.0
+    for choice in choices:
+        seconds += array_seconds(problem, choice.method, limit, runner.runs)
+        if choice.tuned:
+            seconds += array_seconds(problem, choice.method, limit, PILOT_RUNS)
     if wanted == "auto" and not repays_compiling(problem, seconds):
         return "array"
     from nestopt.native.jit import is_cached
 
     if not is_cached():
-        if wanted == "auto" and seconds < TO_COMPILE:
+        if wanted == "auto" and seconds < SECONDS_TO_COMPILE:
             return "array"
         if sys.stderr.isatty():
             say("Compiling the kernels. This takes about 20 s, and only the first time.")

@@ -12,8 +12,13 @@ from nestopt.errors import NestoptError
 
 PARTS = ("Snakefile", "environment.yml", "config", "notebooks", "profiles", "workflow")
 _OF_THE_PAPERS = (
-    *(f"config/{group}/*" for group in ("experiment", "claims", "readings", "search")),
-    *("config/rebuilt.yaml", "config/findings.yaml", "notebooks/*"),
+    "config/experiment/*",
+    "config/claims/*",
+    "config/readings/*",
+    "config/search/*",
+    "config/rebuilt.yaml",
+    "config/findings.yaml",
+    "notebooks/*",
 )
 _LITTER = shutil.ignore_patterns(".*", "__pycache__")
 

@@ -1,7 +1,7 @@
 """The keys of `solve` and `compare`. Help imports this file, so it stays light."""
 
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypedDict, get_args, get_type_hints
 
 from nestopt.solving import catalog
 from nestopt.solving.catalog import DEFAULT_PASSES, PASSES_TO_A_TOLERANCE, USUAL_METHODS
@@ -13,26 +13,34 @@ class Key(NamedTuple):
     default: Any = None
 
 
+class DataOptions(TypedDict, total=False):
+    """The keys under `data.`, each with its type and its help."""
+
+    path: Annotated[str, "a French library file, CSV, TSV, xlsx, Parquet, LIBSVM text or npz"]
+    units: Annotated[str, "percent, fraction or price; percent by default"]
+    columns: Annotated[str, "the assets or features to use, by name or number, with commas"]
+    header: Annotated[bool, "whether a row names the columns; detected by default"]
+    asset: Annotated[str, "in a long table, the column that names the assets; or none"]
+    value: Annotated[str, "in a long table, the column of returns or prices"]
+    missing: Annotated[str, "drop_rows, drop_columns, zero or keep; by default, gaps are errors"]
+    block: Annotated[str, "a table of the file, by its number from 1 or words of its title"]
+    sheet: Annotated[str, "a sheet of a workbook, by its name or its number from 1"]
+    encoding: Annotated[str, "a Python codec, such as cp1251; detected by default"]
+    decimal: Annotated[str, "point or comma; detected by default"]
+    first: Annotated[str, "the first date of returns to use: 1963, 196307 or 1963-07-01"]
+    last: Annotated[str, "the last date of returns to use"]
+    date_order: Annotated[str, "dmy or mdy, for dates such as 01/02/2024"]
+    label: Annotated[str, "the column of labels, by its name or its number from 1"]
+    categories: Annotated[str, "encode or ignore columns of text; ignored if any holds numbers"]
+    intercept: Annotated[bool, "add a feature that is always 1"]
+    features: Annotated[int, "pad labelled examples with zeros to this width"]
+    zero_based: Annotated[bool, "whether LIBSVM indices start at 0; detected by default"]
+    test: Annotated[str, "a second file of labelled examples, to score the classifier on"]
+
+
 _DATA = {
-    "data.path": Key(str, "a French library file, CSV, TSV, xlsx, Parquet, LIBSVM text or npz"),
-    "data.units": Key(str, "percent, fraction or price; percent by default"),
-    "data.columns": Key(str, "the assets or features to use, by name or number, with commas"),
-    "data.header": Key(bool, "whether a row names the columns; detected by default"),
-    "data.asset": Key(str, "in a long table, the column that names the assets; or none"),
-    "data.value": Key(str, "in a long table, the column of returns or prices"),
-    "data.missing": Key(str, "drop_rows, drop_columns, zero or keep; by default, gaps are errors"),
-    "data.block": Key(str, "a table of the file, by its number from 1 or words of its title"),
-    "data.sheet": Key(str, "a sheet of a workbook, by its name or its number from 1"),
-    "data.encoding": Key(str, "a Python codec, such as cp1251; detected by default"),
-    "data.decimal": Key(str, "point or comma; detected by default"),
-    "data.first": Key(str, "the first date of returns to use: 1963, 196307 or 1963-07-01"),
-    "data.last": Key(str, "the last date of returns to use"),
-    "data.date_order": Key(str, "dmy or mdy, for dates such as 01/02/2024"),
-    "data.label": Key(str, "the column of labels, by its name or its number from 1"),
-    "data.categories": Key(str, "encode or ignore columns of text; ignored if any holds numbers"),
-    "data.intercept": Key(bool, "add a feature that is always 1"),
-    "data.features": Key(int, "pad labelled examples with zeros to this width"),
-    "data.zero_based": Key(bool, "whether LIBSVM indices start at 0; detected by default"),
+    f"data.{name}": Key(*get_args(annotation))
+    for name, annotation in get_type_hints(DataOptions, include_extras=True).items()
 }
 _BUDGET = {
     "budget.passes": Key(
@@ -64,7 +72,6 @@ KEYS = {
         "certify": Key(bool, "use the deterministic solver, to answer or to judge a method", True),
         "out": Key(str, "the folder for the results", "nestopt-solve"),
         **_DATA,
-        "data.test": Key(str, "a second file of labelled examples, to score the classifier on"),
         **_BUDGET,
         "runs": Key(int, "independent runs, of which the best is reported", 1),
         **_RUNNING,
@@ -78,7 +85,7 @@ KEYS = {
             f"{', '.join(USUAL_METHODS)} that suit the problem",
         ),
         "out": Key(str, "the folder for the results", "nestopt-compare"),
-        **_DATA,
+        **{name: key for name, key in _DATA.items() if name != "data.test"},
         **_BUDGET,
         "runs": Key(int, "independent runs of each method", 5),
         **_RUNNING,
@@ -96,12 +103,11 @@ _OPTIONS = {
 }
 
 
-def described(command: str) -> str:
+def help_text(command: str) -> str:
     """The keys and names that a command takes, for its help."""
-    keys = {
-        name: key.help + ("" if key.default is None else f" (default: {key.default})")
-        for name, key in KEYS[command].items()
-    }
+    keys = {}
+    for name, key in KEYS[command].items():
+        keys[name] = key.help if key.default is None else f"{key.help} (default: {key.default})"
     options = {"problem.OPTION": "such as problem.risk=0.5; `nestopt list NAME` shows them"}
     sections = {
         "keys": keys,

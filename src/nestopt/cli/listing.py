@@ -19,8 +19,8 @@ from nestopt.testing import examples
 _SUITED = {
     "returns": "mean_variance, mean_deviation",
     "labelled": "classification, tilted_erm, kl_dro",
+    "mdp": "policy_evaluation",
 }
-_SUITED |= {"mdp": "policy_evaluation"}
 
 
 def run(arguments: Namespace) -> int:
@@ -70,10 +70,15 @@ def _datasets() -> str:
     return aligned(rows)
 
 
+def _is_method(name: str) -> bool:
+    if name in catalog.METHODS:
+        return True
+    # In a user's file, a method is a class and a problem is a function.
+    return name not in catalog.PROBLEMS and inspect.isclass(catalog.load("method", name))
+
+
 def _details(name: str) -> str:
-    is_method = name in catalog.METHODS or (
-        name not in catalog.PROBLEMS and inspect.isclass(catalog.load("method", name))
-    )
+    is_method = _is_method(name)
     kind = "method" if is_method else "problem"
     target, options = catalog.load(kind, name), fields(configs.schema(kind, name))
     defaults = [
@@ -81,11 +86,10 @@ def _details(name: str) -> str:
     ]
     parts = [inspect.getdoc(target) or name, "\n".join(["Options and defaults:", *defaults])]
     if is_method:
-        lacks = {n: target().missing(p) for n, p in _instances().items()}
-        verdicts = {
-            n: f"no: it needs {lack.split(', and')[0]}" if lack else "yes"
-            for n, lack in lacks.items()
-        }
+        verdicts = {}
+        for problem_name, problem in _instances().items():
+            lack = target().missing(problem)
+            verdicts[problem_name] = f"no: it needs {lack.split(', and')[0]}" if lack else "yes"
         parts.append(f"Suits:\n{columns(verdicts, 20)}")
     else:
         parts.append(f"Reads {file_for(arrays_of(target))}.")

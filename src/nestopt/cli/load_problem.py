@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from nestopt.cli.keys import DataOptions
 from nestopt.cli.request import Request
+from nestopt.cli.result_formats import DataFacts, Setup
 from nestopt.cli.terminal import say
 from nestopt.cli.weight_files import read_weights
 from nestopt.core.problem import Problem
@@ -25,27 +27,28 @@ from nestopt.solving.argument_checks import started_at
 from nestopt.solving.builders import require_suitable
 
 RETURNS, LABELLED = ("returns",), ("features", "labels")
-_READERS: dict[tuple[str, ...], Any] = {RETURNS: read_returns, LABELLED: read_labelled}
 
 
 @dataclass
-class Data:
+class LoadedData:
     arrays: Sequence[Any] = ()
     columns: Sequence[str] | None = None
     notes: list[str] = field(default_factory=list)
-    facts: dict[str, Any] = field(default_factory=dict)
-    examples: dict[str, Labelled] = field(default_factory=dict)  # to score a classifier on
+    facts: DataFacts = field(default_factory=lambda: DataFacts())
+    training: Labelled | None = None
+    test: Labelled | None = None
 
 
 @dataclass
 class LoadedProblem:
-    """A problem, the names of its coordinates, and its description for the result's JSON."""
+    """A problem, the names of its coordinates, and the examples to score a classifier on."""
 
     problem: Problem
     title: str
     columns: Sequence[str] | None
-    about: dict[str, Any]
-    examples: dict[str, Labelled]
+    setup: Setup
+    training: Labelled | None
+    test: Labelled | None
 
 
 def arrays_of(build: Callable[..., Any]) -> tuple[str, ...]:
@@ -66,31 +69,31 @@ def file_for(arrays: tuple[str, ...]) -> str:
 
 
 def load(request: Request) -> LoadedProblem:
-    name, given = request["problem"], request.group("data")
+    name = request.problem
     build = catalog.load("problem", name)
     if not inspect.isfunction(build):
         raise NestoptError(f"{name} is not a function. Name one that returns a nestopt.Problem.")
-    options = configs.resolve("problem", name, request.options.get("problem", {}))
-    data = _read(name, arrays_of(build), dict(given), options)
+    options = configs.resolve("problem", name, request.options_of("problem"))
+    data = _read(name, arrays_of(build), request.data, options)
     for note in data.notes:
         say(f"Note: {note}")
     problem = _built(name, partial(build, *data.arrays, **options))
-    budget = request.budget(problem)
-    budget.limit(problem)
+    budget = request.budget_for(problem)
+    budget.limit(problem)  # refuses a budget that does not suit the problem
     named = data.columns is not None and len(data.columns) == problem.dimension
     columns = data.columns if named else None
-    if request["start"] is not None:
-        problem = started_at(problem, read_weights(request["start"], columns, problem.dimension))
-    about = {
+    if request.start is not None:
+        problem = started_at(problem, read_weights(request.start, columns, problem.dimension))
+    setup: Setup = {
         "problem": {"name": name, "options": options},
-        "data": {**given, **data.facts, "notes": data.notes},
+        "data": {**request.data, **data.facts, "notes": data.notes},
         "budget": budget.given(),
-        "start": request["start"],
-        "seed": request["seed"],
-        "backend": request["backend"],
+        "start": request.start,
+        "seed": request.seed,
+        "backend": request.backend,
     }
-    title = Path(given["path"]).name if given else name
-    return LoadedProblem(problem, title, columns, about, data.examples)
+    title = Path(request.data["path"]).name if request.data else name
+    return LoadedProblem(problem, title, columns, setup, data.training, data.test)
 
 
 def _built(name: str, build: Callable[[], Any]) -> Problem:
@@ -104,33 +107,40 @@ def _built(name: str, build: Callable[[], Any]) -> Problem:
             raise NestoptError(
                 f"{name} returned {type(problem).__name__}. Return a nestopt.Problem."
             )
-        if not all(
-            np.isfinite(part).all() for part in problem.smooth(problem.first_iterate()[None])
-        ):
+        value_and_gradient = problem.smooth(problem.first_iterate()[None])
+        if not all(np.isfinite(part).all() for part in value_and_gradient):
             raise overflow
     return problem
 
 
+def _data_options(arrays: tuple[str, ...]) -> list[str]:
+    """The keys under `data.` that apply to the file that gives these arrays."""
+    if arrays == RETURNS:
+        return list(inspect.signature(read_returns).parameters)
+    if arrays == LABELLED:
+        return [*inspect.signature(read_labelled).parameters, "test"]
+    return ["path"] if arrays else []
+
+
 def _read(
-    problem: str, arrays: tuple[str, ...], given: dict[str, Any], options: dict[str, Any]
-) -> Data:
-    reader = _READERS.get(arrays)
-    takes = inspect.signature(reader).parameters if reader else ["path"] if arrays else []
+    problem: str, arrays: tuple[str, ...], given: DataOptions, options: dict[str, Any]
+) -> LoadedData:
     for option in given:
-        if option not in takes and (option, arrays) != ("test", LABELLED):
+        if option not in _data_options(arrays):
             raise NestoptError(
                 f"data.{option} does not apply to {problem}, which reads {file_for(arrays)}. "
                 "Leave it out."
             )
     if not arrays:
-        return Data()
+        return LoadedData()
     if "path" not in given:
         raise NestoptError(f"{problem} reads {file_for(arrays)}. Name it with data.path=.")
-    path = Path(given.pop("path")).expanduser()
+    path = Path(given["path"]).expanduser()
+    reading = {name: value for name, value in given.items() if name not in ("path", "test")}
     if arrays == RETURNS:
-        data = _returns(path, given, problem, options)
+        data = _returns(path, reading, problem, options)
     elif arrays == LABELLED:
-        data = _labelled(path, given)
+        data = _labelled(path, reading, given.get("test"))
     else:
         data = _archived(path, arrays)
     data.facts["shape"] = list(data.arrays[0].shape)
@@ -139,27 +149,32 @@ def _read(
     return data
 
 
-def _returns(path: Path, given: dict[str, Any], problem: str, options: dict[str, Any]) -> Data:
-    table = read_returns(path, **given)
+def _returns(
+    path: Path, reading: dict[str, Any], problem: str, options: dict[str, Any]
+) -> LoadedData:
+    table = read_returns(path, **reading)
     require_suitable(table, problem, options)
-    facts = {} if table.dates is None else {"dates": table.dates[[0, -1]].tolist()}
-    return Data([table.values], table.columns, table.notes, facts)
+    data = LoadedData([table.values], table.columns, table.notes)
+    if table.dates is not None:
+        data.facts["dates"] = table.dates[[0, -1]].tolist()
+    return data
 
 
-def _labelled(path: Path, options: dict[str, Any]) -> Data:
-    test = options.pop("test", None)
-    examples = read_labelled(path, **options)
-    scored, notes = {"training": examples}, list(examples.notes)
-    if test is not None:
+def _labelled(path: Path, reading: dict[str, Any], test_path: str | None) -> LoadedData:
+    training = read_labelled(path, **reading)
+    arrays = [training.features, training.labels]
+    data = LoadedData(arrays, training.columns, list(training.notes), training=training)
+    negative, positive = training.classes
+    data.facts["classes"] = {"-1": negative, "+1": positive}
+    if test_path is not None:
         # These say where the training table is, and mean nothing in another file.
-        shared = {key: value for key, value in options.items() if key not in ("block", "sheet")}
-        scored["test"] = read_labelled(test, **shared, like=examples)
-        notes += [f"In the test file: {note}" for note in scored["test"].notes]
-    facts = {"classes": dict(zip(("-1", "+1"), examples.classes, strict=True))}
-    return Data([examples.features, examples.labels], examples.columns, notes, facts, scored)
+        shared = {key: value for key, value in reading.items() if key not in ("block", "sheet")}
+        data.test = read_labelled(test_path, **shared, like=training)
+        data.notes += [f"In the test file: {note}" for note in data.test.notes]
+    return data
 
 
-def _archived(path: Path, names: tuple[str, ...]) -> Data:
+def _archived(path: Path, names: tuple[str, ...]) -> LoadedData:
     remedy = f"Save {', '.join(names)} under those names with numpy.savez, as arrays of numbers."
     try:
         stored = dict(members(path))
@@ -176,4 +191,4 @@ def _archived(path: Path, names: tuple[str, ...]) -> Data:
             raise NestoptError(
                 f"In {path.name}, '{name}' is damaged or pickled. {remedy}"
             ) from None
-    return Data(arrays)
+    return LoadedData(arrays)

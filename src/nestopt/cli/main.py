@@ -120,7 +120,7 @@ def _parser() -> ArgumentParser:
         ("compare", "tune several methods equally on one problem, and rank them"),
     ):
         added = command(name, f"{name}:run", summary, _WRITES[name])
-        added.epilog = f"{keys.described(name)}\n\nexample:\n  nestopt {name} {_EXAMPLES[name]}"
+        added.epilog = f"{keys.help_text(name)}\n\nexample:\n  nestopt {name} {_EXAMPLES[name]}"
         added.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="in Hydra's syntax")
 
     summary = "show the methods, problems and data sets, and what suits what"
@@ -129,7 +129,7 @@ def _parser() -> ArgumentParser:
     added.add_argument("what", nargs="?", metavar="WHAT", help=choices)
 
     details = "It overwrites nothing. Running the workflow needs the `workflow` extra."
-    added = command("init", "template:run", "lay the workflow out in a folder", details)
+    added = command("init", "init_folder:run", "lay the workflow out in a folder", details)
     added.add_argument("folder", nargs="?", type=Path, default=".", help="default: the current one")
     added.add_argument("--bare", action="store_true", help="without the four papers' experiments")
 

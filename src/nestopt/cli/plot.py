@@ -36,7 +36,8 @@ def draw(
     end: float | None = None,
 ) -> Sheet:
     title = "".join(sign if sign.isprintable() else "?" for sign in title)
-    title = title if len(title) <= 70 else f"{title[:34]}…{title[-34:]}"
+    if len(title) > 70:
+        title = f"{title[:34]}…{title[-34:]}"
     results = as_results(title, curves, cost)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # A file's name may have signs that the font lacks, and a diverged run has no good scale.

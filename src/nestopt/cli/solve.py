@@ -4,21 +4,27 @@ import json
 import math
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import nestopt
 from nestopt.cli import load_problem
-from nestopt.cli.command_runner import CommandRunner, method_fields
+from nestopt.cli.command_runner import CommandRunner
 from nestopt.cli.output_folder import optional_picture, staged
-from nestopt.cli.request import choice, parse
+from nestopt.cli.request import method_choice, parse
+from nestopt.cli.result_formats import (
+    VERSION,
+    CertificateFields,
+    ResultFile,
+    RunOutcome,
+    method_fields,
+)
 from nestopt.cli.terminal import INTERRUPTED, aligned, say, show
 from nestopt.cli.weight_files import weight_names, weights_csv
 from nestopt.core.recorder import ROUNDING
 from nestopt.core.result import Result, Status
+from nestopt.readers.labelled import Labelled
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import read_json, write_text
 from nestopt.solving.argument_checks import usual_entrants
@@ -27,7 +33,6 @@ from nestopt.solving.certify.certificate import Certificate
 from nestopt.solving.pipeline import answer
 from nestopt.solving.solution import Solution
 
-VERSION = 1
 FILES = ("result.json", "weights.csv", "trace.csv", "convergence.png")
 WEIGHTS_SHOWN = 10
 FAILURES = {Status.DIVERGED: "diverged", Status.INFEASIBLE: "ended infeasible"}
@@ -35,33 +40,36 @@ FAILURES = {Status.DIVERGED: "diverged", Status.INFEASIBLE: "ended infeasible"}
 
 def run(arguments: Namespace) -> int:
     request = parse("solve", arguments.overrides)
-    options = request.options.get("method", {})
+    options = request.options_of("method")
     # Built now, so that a bad option fails before a large file is read.
-    chosen = request["method"] and choice(request["method"], options)
+    choice = method_choice(request.method, options) if request.method else None
     request.require_writable(FILES)
-    instance = load_problem.load(request)
-    if options and not chosen:
-        chosen = choice(usual_entrants(instance.problem)[0].name, options)
-    runner = CommandRunner(request, instance.problem)
-    solution = answer(instance.problem, chosen, runner, request["certify"])
-    if solution.method is None and request.group("budget"):
+    loaded = load_problem.load(request)
+    if options and choice is None:
+        choice = method_choice(usual_entrants(loaded.problem)[0].name, options)
+    runner = CommandRunner(request, loaded.problem)
+    solution = answer(loaded.problem, choice, runner, request.certify)
+    if solution.method is None and request.budget.given():
         say("Note: The budget limits a named method. The deterministic solver does not use it.")
 
-    status, interrupted = solution.status[solution.best], runner.watch.ended is Status.INTERRUPTED
+    status = solution.status[solution.best]
     failed = status in FAILURES
-    folder, mishap = request.out, status if failed else Status.INTERRUPTED
+    interrupted = runner.watch.ended is Status.INTERRUPTED
+    mishap = status if failed else Status.INTERRUPTED
+    folder, kept = request.folder, ""
     if (failed or interrupted) and _holds_better(folder, mishap):
+        kept = f" The earlier result in {folder} is kept."
         folder /= mishap
-    content = _content(solution, instance, "array" if solution.method is None else runner.ran)
-    names = weight_names(instance.columns, len(content["x"]))
+    engine = "array" if solution.method is None else runner.engine_used
+    content = _result_file(solution, loaded, engine)
+    names = weight_names(loaded.columns, len(content["x"]))
     with staged(folder, last="result.json") as stage:
         write_text(stage / "result.json", _json(content))
         write_text(stage / "trace.csv", _trace(solution).csv())
         with optional_picture(folder / "convergence.png"):
-            _plot(stage / "convergence.png", solution, instance.title)
+            _plot(stage / "convergence.png", solution, loaded.title)
         if not failed:
             write_text(stage / "weights.csv", weights_csv(content["x"], names))
-    kept = "" if folder == request.out else f" The earlier result in {request.out} is kept."
     show(solution.message)
     if failed:
         say(
@@ -74,26 +82,27 @@ def run(arguments: Namespace) -> int:
     show(f"\nWrote {', '.join(FILES)} to {folder}")
     if interrupted:
         say(f"nestopt: Interrupted. To go on, add start={folder / 'weights.csv'}.{kept}")
-    return INTERRUPTED if interrupted else 0
+        return INTERRUPTED
+    return 0
 
 
 def _holds_better(folder: Path, mishap: Status) -> bool:
     """Whether a run that ended so would overwrite anything but a like or a failed one."""
     try:
-        return read_json(folder / "result.json")["status"] not in (mishap, *FAILURES)
+        earlier: ResultFile = read_json(folder / "result.json")
+        return earlier["status"] not in (mishap, *FAILURES)
     except (OSError, ValueError, KeyError, TypeError):
         return any((folder / file).exists() for file in FILES)
 
 
-def _content(
-    solution: Solution, instance: load_problem.LoadedProblem, engine: str
-) -> dict[str, Any]:
+def _result_file(solution: Solution, loaded: load_problem.LoadedProblem, engine: str) -> ResultFile:
     best, proof = solution.best, solution.certificate
     runs = [_outcome(solution, run) for run in range(len(solution.status))]
     x = solution.x[best] + 0.0  # no negative zeros
     with np.errstate(all="ignore"):
-        mapping = instance.problem.metrics(x[None])["gradient_mapping"][0]
-        accuracy = {name: each.accuracy(x) for name, each in _scored(instance).items()}
+        mapping = loaded.problem.metrics(x[None])["gradient_mapping"][0]
+        accuracy = _accuracy(loaded.training, x)
+        test_accuracy = _accuracy(loaded.test, x)
     return {
         "version": VERSION,
         "nestopt": nestopt.__version__,
@@ -102,51 +111,70 @@ def _content(
         "message": solution.message,
         "reference": solution.reference,
         "gap": solution.gap,
-        "certificate": proof and _evidence(proof),
+        "certificate": None if proof is None else _certificate_fields(proof),
         "gradient_mapping": _finite(mapping),
-        "accuracy": accuracy.get("training"),
-        "test_accuracy": accuracy.get("test"),
-        "majority_share": _majority_share(instance),
+        "accuracy": accuracy,
+        "test_accuracy": test_accuracy,
+        "majority_share": _majority_share(loaded.training),
         "solver_seconds": solution.solver_seconds,
         **method_fields(solution.name, solution.method, solution.pilot),
-        **instance.about,
+        **loaded.setup,
         "engine": engine,
         "best_run": best,
         "runs": runs,
-        "columns": None if instance.columns is None else list(instance.columns),
+        "columns": None if loaded.columns is None else list(loaded.columns),
         "x": x.tolist(),
     }
 
 
-def _evidence(proof: Certificate) -> dict[str, Any]:
-    fields = asdict(proof) | {"holds": proof.holds}
-    return {name: _finite(it) if isinstance(it, float) else it for name, it in fields.items()}
+def _certificate_fields(proof: Certificate) -> CertificateFields:
+    return {
+        "finding": proof.finding,
+        "measure": proof.measure,
+        "residual": _finite(proof.residual),
+        "scale": _finite(proof.scale),
+        "lower_bound": _finite(proof.lower_bound),
+        "cause": proof.cause,
+        "algorithm": proof.algorithm,
+        "holds": proof.holds,
+    }
 
 
-def _scored(instance: load_problem.LoadedProblem) -> dict[str, Any]:
+def _accuracy(examples: Labelled | None, x: np.ndarray) -> float | None:
     """A user's problem may have other weights than one for each feature."""
-    width = instance.problem.dimension
-    return {name: e for name, e in instance.examples.items() if e.features.shape[1] == width}
+    if examples is None or examples.features.shape[1] != len(x):
+        return None
+    return examples.accuracy(x)
 
 
-def _majority_share(instance: load_problem.LoadedProblem) -> float | None:
-    examples = instance.examples.get("training")
-    return None if examples is None else (1 + abs(float(examples.labels.mean()))) / 2
+def _majority_share(examples: Labelled | None) -> float | None:
+    if examples is None:
+        return None
+    return (1 + abs(float(examples.labels.mean()))) / 2
 
 
-def _json(content: dict[str, Any]) -> str:
+def _json(content: ResultFile) -> str:
     """A line for each field. Indenting a million weights would take seconds."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-    return "{\n" + ",\n".join(f' "{key}": {encode(v)}' for key, v in content.items()) + "\n}\n"
+    lines = [f' "{key}": {encode(value)}' for key, value in content.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _outcome(result: Result, run: int) -> dict[str, Any]:
-    counts = {n: int(getattr(result, n)[run]) for n in ("steps", "samples", "calls", "floored")}
-    return {"status": result.status[run], "objective": _finite(result.objective[run]), **counts}
+def _outcome(result: Result, run: int) -> RunOutcome:
+    return {
+        "status": result.status[run],
+        "objective": _finite(result.objective[run]),
+        "steps": int(result.steps[run]),
+        "samples": int(result.samples[run]),
+        "calls": int(result.calls[run]),
+        "floored": int(result.floored[run]),
+    }
 
 
-def _finite(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None
+def _finite(number: float | None) -> float | None:
+    if number is None or not math.isfinite(number):
+        return None
+    return float(number)
 
 
 def _trace(result: Result) -> Table:
@@ -185,28 +213,34 @@ def _warn(solution: Solution) -> None:
         )
 
 
-def _summary(content: dict[str, Any], names: Sequence[str]) -> str:
-    x, runs, mapping = np.array(content["x"]), len(content["runs"]), content["gradient_mapping"]
+def _summary(content: ResultFile, names: Sequence[str]) -> str:
     method = content["method"]["name"]
     if content["step"] is not None:
-        method += f", step {content['step']:g}" + ", from the pilot" * bool(content["pilot"])
-    rows = [
-        ["Status", content["status"]],
-        ["Method", method],
-        ["Objective", f"{content['objective']:.12g}" + f", the best of {runs} runs" * (runs > 1)],
-    ]
+        method += f", step {content['step']:g}"
+        if content["pilot"]:
+            method += ", from the pilot"
+    objective = f"{content['objective']:.12g}"
+    if len(content["runs"]) > 1:
+        objective += f", the best of {len(content['runs'])} runs"
+    rows = [["Status", content["status"]], ["Method", method], ["Objective", objective]]
     if content["step"] is not None:  # at a kink it is large even for a certified answer
+        mapping = content["gradient_mapping"]
         rows.append(["Gradient mapping", "not finite" if mapping is None else f"{mapping:.2e}"])
     if content["accuracy"] is not None:
         baseline = f"the larger class has {content['majority_share']:.4f}"
         rows.append(["Accuracy", f"{content['accuracy']:.4f} on the training data; {baseline}"])
     if content["test_accuracy"] is not None:
         rows.append(["Test accuracy", f"{content['test_accuracy']:.4f}"])
-    cost = "{steps:,} steps, {samples:,} samples, {solver_seconds:.2f} s".format(**content)
-    held = np.flatnonzero(x)
-    rows += [["Cost", cost], ["Nonzero weights", f"{len(held):,} of {len(x):,}"]]
-    largest = held[np.argsort(-np.abs(x[held]), kind="stable")[:WEIGHTS_SHOWN]].tolist()
+    counts = f"{content['steps']:,} steps, {content['samples']:,} samples"
+    rows.append(["Cost", f"{counts}, {content['solver_seconds']:.2f} s"])
+    return aligned(rows + _weight_rows(np.array(content["x"]), names))
+
+
+def _weight_rows(x: np.ndarray, names: Sequence[str]) -> list[list[str]]:
+    nonzero = np.flatnonzero(x)
+    largest = nonzero[np.argsort(-np.abs(x[nonzero]), kind="stable")[:WEIGHTS_SHOWN]].tolist()
+    rows = [["Nonzero weights", f"{len(nonzero):,} of {len(x):,}"]]
     rows += [[f"  {names[j][:40]}", f"{x[j]: .6g}"] for j in largest]
-    if rest := len(held) - len(largest):
+    if rest := len(nonzero) - len(largest):
         rows.append([f"  and {rest:,} more", ""])
-    return aligned(rows)
+    return rows
