@@ -35,15 +35,42 @@ class _Recipe(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    features: Any  # A SciPy CSR matrix if the source is sparse, else a NumPy array.
-    labels: np.ndarray  # -1.0 and +1.0.
-    classes: tuple[str, str]  # What the source calls -1 and +1.
+    """Checked examples of two classes. `read_labelled` and `labelled_from` make them.
+
+    Attributes:
+        features: Finite numbers of shape (examples, features). A SciPy CSR matrix if the source
+            is sparse, and otherwise a NumPy array.
+        labels: -1.0 or +1.0 for each example, of shape (examples,).
+        classes: What the source calls -1 and +1, in that order.
+        columns: A name for each feature, or its index in a LIBSVM file. `None` for a sparse
+            matrix that was given in memory.
+        notes: A sentence on each thing that was skipped or assumed.
+
+    Example:
+        >>> from nestopt import labelled_from
+        >>> examples = labelled_from([[2.0, 0.5], [-1.0, 1.5], [0.5, -1.0]], ["yes", "no", "no"])
+        >>> examples.classes
+        ('no', 'yes')
+        >>> examples.accuracy([1.0, 0.6])
+        1.0
+    """
+
+    features: Any
+    labels: np.ndarray
+    classes: tuple[str, str]
     columns: Sequence[str] | None
     notes: list[str]
     _recipe: _Recipe = field(default=_Recipe(), repr=False)
 
     def accuracy(self, x: Any) -> float:
-        """The share of examples that the weights x classify rightly. A score of 0 counts as -1."""
+        """Score a linear classifier on these examples.
+
+        Args:
+            x: The weights, of shape (features,).
+
+        Returns:
+            The share of examples whose label is the sign of `features @ x`, where 0 counts as -1.
+        """
         if np.shape(x) != self.features.shape[1:]:
             raise NestoptError(
                 f"The weights have shape {np.shape(x)}. Give {self.features.shape[1]} numbers."
@@ -68,13 +95,59 @@ def read_labelled(
     intercept: bool = False,
     like: Labelled | None = None,
 ) -> Labelled:
-    """Read LIBSVM text, or a CSV, TSV, xlsx or Parquet table with a column of labels.
+    r"""Read examples of two classes, from LIBSVM text or a table with a column of labels.
 
-    The larger label, or the later in the alphabet, becomes +1. `features` pads with zeros to
-    that width. `label` is a column's name, or its number from 1. LIBSVM indices start at 1 unless
-    a 0 occurs or `zero_based` is set. `categories` ("encode", "ignore") says what becomes of text.
-    `intercept` adds a last feature that is always 1. `like` gives a test file the features and
-    classes of the training examples. The other options are those of `read_returns`.
+    The format is told from the content. Labels may be any two numbers or words. The larger, or
+    the later in the alphabet, becomes +1.
+
+    Args:
+        path: LIBSVM text, or a CSV, TSV, xlsx or Parquet table. It may be compressed, or be the
+            one data file in a zip or tar archive.
+        features: The width to pad the features to, with zeros. By default the file's own.
+        label: A table's column of labels, by its name or its number from 1. By default the one
+            named `label`, `class`, `target`, `outcome` or `y`, or else the only one with two
+            values.
+        missing: What to do with a table's missing values: `"drop_rows"`, `"drop_columns"`,
+            `"zero"`, or `"keep"` for fill values such as -3.4e38. By default they are an error.
+            Only `"drop_rows"` allows a missing label.
+        block: One of the file's tables, by its number from 1 or by words of its title. By default
+            the first.
+        sheet: A workbook's sheet, by its name or its number from 1. By default the first that has
+            rows of numbers.
+        encoding: A Python codec. By default that of a byte-order mark, else UTF-8, else cp1252.
+        decimal: A table's decimal mark, `"point"` or `"comma"`. By default it is detected.
+        zero_based: Whether LIBSVM indices start at 0. By default they do if a 0 occurs.
+        columns: A table's features, by name or by number from 1, in a sequence or in one string
+            with commas. A column of text that is named here is encoded. By default all columns
+            of numbers, except the labels, dates and row numbers.
+        header: Whether a row names a table's columns. By default it is detected.
+        categories: What becomes of a table's columns of text. `"encode"` gives a feature for each
+            category, and `"ignore"` leaves them out. By default they are left out, unless no
+            other feature is left.
+        intercept: Whether to add a last feature that is always 1.
+        like: For a test file, the training examples. The result has their features, classes and
+            intercept, and leaves out whatever feature or category they lack.
+
+    Returns:
+        Features of shape (examples, features) and labels of shape (examples,), with their names
+        and notes. LIBSVM text gives a CSR matrix, and a table gives a dense array.
+
+    Raises:
+        NestoptError: If the file is faulty or ambiguous, or has not exactly two classes. The
+            message gives the remedy.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> from nestopt import read_labelled
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "train.svm")
+        ...     _ = path.write_text("1 1:0.5 3:2\n0 2:1.5\n")
+        ...     examples = read_labelled(path)
+        >>> examples.features.toarray().tolist()
+        [[0.5, 0.0, 2.0], [0.0, 1.5, 0.0]]
+        >>> examples.labels.tolist(), examples.classes
+        ([1.0, -1.0], ('0', '1'))
     """
     if features is not None and (not isinstance(features, int | np.integer) or features < 1):
         raise NestoptError(f"data.features={features} is no width. Give a positive whole number.")
@@ -115,7 +188,40 @@ def labelled_from(
     intercept: bool = False,
     like: Labelled | None = None,
 ) -> Labelled:
-    """Check an array, a sparse matrix or a frame, and its labels, as a file is checked."""
+    """Check examples that are in memory, as `read_labelled` checks a file.
+
+    Args:
+        features: An array, a nested list, a SciPy sparse matrix, or a pandas, polars or Arrow
+            frame, of shape (examples, features).
+        labels: Any two numbers or words, of shape (examples,) or (examples, 1). The larger, or the
+            later in the alphabet, becomes +1. They pair with the rows by position.
+        missing: What to do with missing values: `"drop_rows"`, `"drop_columns"`, `"zero"`, or
+            `"keep"` for fill values such as -3.4e38. By default they are an error, and in a
+            sparse matrix NaN always is.
+        columns: The features to use, by name or by number from 1. By default all columns of
+            numbers. A sparse matrix must be sliced instead.
+        categories: What becomes of columns of text. `"encode"` gives a feature for each category,
+            and `"ignore"` leaves them out. By default they are left out, unless no other feature
+            is left.
+        intercept: Whether to add a last feature that is always 1.
+        like: For test examples, the training examples. The result has their features, classes and
+            intercept.
+
+    Returns:
+        Features of shape (examples, features) and labels of shape (examples,), with their names
+        and notes. A sparse matrix gives a CSR matrix, and all else a dense array.
+
+    Raises:
+        NestoptError: If the data is faulty, or has not exactly two classes. The message gives the
+            remedy.
+
+    Example:
+        >>> from nestopt import labelled_from
+        >>> training = labelled_from([[0.5], [-1.5]], ["spam", "ham"], intercept=True)
+        >>> test = labelled_from([[2.5]], ["spam"], like=training)
+        >>> test.columns, test.features.tolist(), test.labels.tolist()
+        (['feature1', 'intercept'], [[2.5, 1.0]], [1.0])
+    """
     source = "The data"
     given = as_array(labels, "The array of labels")
     recipe = _recipe_of(like)

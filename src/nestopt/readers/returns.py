@@ -31,14 +31,34 @@ MISSING_CODES = (-99.99, -999)
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    values: (
-        np.ndarray
-    )  # Rows by assets, in the order of the source; prices are put in order of date.
+    """A checked table of returns, which a portfolio problem takes in place of an array.
+
+    `read_returns` and `returns_from` make it.
+
+    Attributes:
+        values: Finite returns in percent, of shape (periods, assets). Rows keep the order of the
+            source, except that prices are put in order of date.
+        columns: A distinct name for each asset. One that had none is `asset1`, `asset2` and so on.
+        dates: Integers YYYYMMDD, YYYYMM or YYYY, of shape (periods,). `None` if the source has no
+            dates, or unclear ones.
+        notes: A sentence on each thing that was skipped or assumed.
+        vintage: The CRSP database that a French library file names, as YYYYMM, or `None`.
+        doubt: If `units` was not given and the values plainly are not in percent, the pair
+            `(unit, evidence)`: `"price"` or `"fraction"`, and a sentence. Otherwise `None`.
+
+    Example:
+        >>> from nestopt import returns_from
+        >>> returns = returns_from([[1.5, -0.5], [-2.0, 0.25], [0.5, 1.0]])
+        >>> returns.values.shape, returns.columns, returns.dates
+        ((3, 2), ['asset1', 'asset2'], None)
+    """
+
+    values: np.ndarray
     columns: list[str]
-    dates: np.ndarray | None  # YYYYMMDD, YYYYMM or YYYY.
+    dates: np.ndarray | None
     notes: list[str]
-    vintage: str | None = None  # The CRSP database that a French library file names.
-    doubt: SuspectedUnit | None = None  # A unit that the values plainly have, and the evidence.
+    vintage: str | None = None
+    doubt: SuspectedUnit | None = None
 
 
 def read_returns(
@@ -58,16 +78,54 @@ def read_returns(
     asset: Column | None = None,
     value: Column | None = None,
 ) -> Returns:
-    """Read a French library file, or a CSV, TSV, xlsx or Parquet table, plain or compressed.
+    r"""Read a table of returns, with a row for each period and a column for each asset.
 
-    `block` and `sheet` are numbers from 1 or titles; the default is the first. `first` and `last`
-    select rows by date, inclusively. `missing` then says what to do with the missing values in
-    them: "drop_rows", "drop_columns", "zero" or "keep"; by default they are an error.
-    `decimal` ("point", "comma") and `date_order` ("dmy", "mdy") settle ambiguous files.
+    The format is told from the content. Titles, comments, totals and columns of text are skipped.
+    A long table, with a row for each date and asset, is pivoted.
 
-    `units` ("percent", "fraction", "price") says what the file holds, which then becomes percent.
-    `columns` chooses assets by name or number, and `header` says whether a row names them. A long
-    table is pivoted: `asset` is its column of names, and `value` its column of numbers.
+    Args:
+        path: A French library file, or a CSV, TSV, xlsx or Parquet table. It may be compressed,
+            or be the one data file in a zip or tar archive.
+        missing: What to do with missing values in the chosen rows and columns: `"drop_rows"`,
+            `"drop_columns"`, `"zero"` or `"keep"`. By default they are an error. The codes -99.99
+            and -999 count as missing. Such a number can be kept, but an empty cell cannot.
+        block: One of the file's tables, by its number from 1 or by words of its title. By default
+            the first.
+        sheet: A workbook's sheet, by its name or its number from 1. By default the first that has
+            rows of numbers.
+        encoding: A Python codec. By default that of a byte-order mark, else UTF-8, else cp1252.
+        decimal: The decimal mark, `"point"` or `"comma"`. By default it is detected.
+        first: The first date to use, such as `1963`, `196307` or `"1963-07-01"`.
+        last: The last date to use. A year or a month stands for all its days.
+        date_order: `"dmy"` or `"mdy"`, for dates such as 01/02/2024. By default the one that
+            gives valid dates.
+        units: What the file holds: `"percent"`, `"fraction"` or `"price"`. Fractions and prices
+            are converted to percent, and n prices give n − 1 returns. By default the values are
+            taken as they are.
+        columns: The assets to use, by name or by number from 1, in a sequence or in one string
+            with commas. By default all columns of numbers, except dates and row numbers.
+        header: Whether a row names the columns. By default it is detected.
+        asset: In a long table, the column that names the assets. `"none"` says that the table
+            is not long. By default it is detected.
+        value: In a long table, the column of returns or prices. By default it is detected.
+
+    Returns:
+        The returns in percent, of shape (periods, assets), with their names, dates and notes.
+
+    Raises:
+        NestoptError: If the file is faulty or ambiguous. The message gives the remedy.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> from nestopt import read_returns
+        >>> lines = ["Date;Bonds;Gold", "30.01.2024;50,0;8", "31.01.2024;62,5;4"]
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "funds.csv")
+        ...     _ = path.write_text("\n".join(lines))
+        ...     returns = read_returns(path, units="price")
+        >>> returns.columns, returns.dates.tolist(), returns.values.tolist()
+        (['Bonds', 'Gold'], [20240131], [[25.0, -50.0]])
     """
     document = Document(path, sheet, encoding, decimal)
     if is_libsvm(document.lines):
@@ -94,7 +152,36 @@ def returns_from(
     asset: Column | None = None,
     value: Column | None = None,
 ) -> Returns:
-    """Check an array, or a pandas, polars or Arrow frame, as `read_returns` checks a file."""
+    """Check returns that are in memory, as `read_returns` checks a file.
+
+    Args:
+        array_or_frame: An array or nested list of shape (periods, assets), or a pandas, polars or
+            Arrow frame. A frame may be long, and may have its dates in a column or in its index.
+        missing: What to do with NaN and the codes -99.99 and -999: `"drop_rows"`,
+            `"drop_columns"`, `"zero"`, or `"keep"` for codes. By default they are an error.
+        units: What the values are: `"percent"`, `"fraction"` or `"price"`. Fractions and prices
+            are converted to percent. By default the values are taken as they are.
+        columns: The assets to use, by name or by number from 1. By default all columns of
+            numbers, except dates and row numbers.
+        asset: In a long frame, the column that names the assets. `"none"` says that the frame
+            is not long. By default it is detected.
+        value: In a long frame, the column of returns or prices. By default it is detected.
+
+    Returns:
+        The returns in percent, of shape (periods, assets), with their names, dates and notes.
+
+    Raises:
+        NestoptError: If the data is faulty or ambiguous. The message gives the remedy.
+
+    Example:
+        >>> from nestopt import returns_from
+        >>> fractions = [[0.01, -0.02], [float("nan"), 0.03], [0.005, 0.04]]
+        >>> returns = returns_from(fractions, units="fraction", missing="drop_rows")
+        >>> returns.values.tolist()
+        [[1.0, -2.0], [0.5, 4.0]]
+        >>> returns.notes
+        ['Dropped 1 of 3 rows for 1 missing value (1 empty or NaN).']
+    """
     table = table_from(array_or_frame)
     labels = index_of(array_or_frame)
     if labels is not None and not hasattr(labels, "step"):  # A range only numbers the rows.
