@@ -22,12 +22,9 @@ def mirror():
 
 
 @pytest.fixture(scope="session")
-def reference_values(mirror):
-    """Optima that were computed without nestopt."""
-    path = mirror.parent / "reference-values.json"
-    if not path.is_file():
-        pytest.skip("There is no reference-values.json beside the folder NESTOPT_MIRROR")
-    return json.loads(path.read_text())
+def reference_values():
+    """Optima that were computed without nestopt. `facts/README.md` says how."""
+    return json.loads((Path(__file__).parent / "facts/optima.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="session")

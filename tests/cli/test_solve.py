@@ -264,10 +264,12 @@ def test_a_small_run_loads_no_heavy_package(tmp_path, returns):
         "industry38 substitute, 2552 days",
     ],
 )
-def test_with_no_step_it_reaches_the_reference(nestopt, read, request, mirror, name):
-    entry = request.getfixturevalue("reference_values")["mean_variance"][name]
+def test_with_no_step_it_reaches_the_reference(
+    nestopt, read, mirror, reference_values, reference_returns, name
+):
+    entry = reference_values["mean_variance"][name]
     if "substitute" in name:
-        values = request.getfixturevalue("reference_returns")("mean_variance", name)
+        values = reference_returns("mean_variance", name)
         np.savetxt("returns.csv", values, fmt="%.2f", delimiter=",")
         data = []
     else:

@@ -1,6 +1,3 @@
-import os
-from pathlib import Path
-
 import pytest
 
 
@@ -17,7 +14,13 @@ def saved(tmp_path_factory):
 
 
 @pytest.fixture
-def real_files():
-    if not os.environ.get("NESTOPT_MIRROR"):
-        pytest.skip("NESTOPT_MIRROR is not set, so the real files are not at hand")
-    return Path(os.environ["NESTOPT_MIRROR"])
+def real_file(mirror):
+    """The path of a file in the mirror. A test of one from beside it skips if that is absent."""
+
+    def find(name):
+        path = mirror / name
+        if name.startswith("../") and not path.is_file():
+            pytest.skip(f"There is no {name.removeprefix('../')} beside the folder NESTOPT_MIRROR")
+        return path
+
+    return find

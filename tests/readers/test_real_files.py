@@ -22,8 +22,8 @@ from nestopt.readers.returns import read_returns
         ("../reader-forms/fama_french_3_factors_weekly.zip", 5, 4891, "202003"),
     ],
 )
-def test_french_files(real_files, name, lines_above, rows, vintage):
-    path = real_files / name
+def test_french_files(real_file, name, lines_above, rows, vintage):
+    path = real_file(name)
     separator = r"\s+" if name.endswith("txt") else ","
     expected = pd.read_csv(path, sep=separator, skiprows=lines_above, nrows=rows, header=None)
     returns = read_returns(path, missing="keep")
@@ -43,8 +43,8 @@ def test_french_files(real_files, name, lines_above, rows, vintage):
         "../reader-forms/rcv1.binary.first100",
     ],
 )
-def test_libsvm_files(real_files, name):
-    features, labels = load_svmlight_file(str(real_files / name))
-    data = read_labelled(real_files / name)
+def test_libsvm_files(real_file, name):
+    features, labels = load_svmlight_file(str(real_file(name)))
+    data = read_labelled(real_file(name))
     assert (data.features != features).nnz == 0
     np.testing.assert_array_equal(data.labels > 0, labels == labels.max())
