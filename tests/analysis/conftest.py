@@ -13,7 +13,12 @@ def made_up():
         runs, samples, grades = {}, np.arange(101), dict(grades)
         for (panel, curve, *variant), values in gaps.items():
             tuning = {"score": "gap", "retuned": {"step": 0.1}, "edges": []}
-            about = {"axis": "samples", "options": {"step": 1.0}, "tuning": tuning}
+            about = {
+                "axis": "samples",
+                "chosen_by": "tuning",
+                "options": {"step": 1.0},
+                "tuning": tuning,
+            }
             about["data"] = {"name": panel, "grade": grades.get(panel, grade), "notes": []}
             calls, diverged = (
                 samples * (calls_per_sample or {}).get(curve, 1),

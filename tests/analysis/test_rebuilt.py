@@ -4,12 +4,14 @@ import csv
 import re
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import yaml
 
 from nestopt.errors import NestoptError
+from nestopt.replication import formats
 from nestopt.replication.analysis.answers import Answer, Answered
 from nestopt.replication.analysis.findings import FindingsFile
 from nestopt.replication.analysis.printed import distance
@@ -17,6 +19,7 @@ from nestopt.replication.configs import read_structured
 from nestopt.replication.planning import searches
 from nestopt.replication.planning.claims import PAPERS, Check
 from nestopt.replication.planning.searches import OpenSetting, Space
+from nestopt.replication.stored.search_file import SearchRow
 from nestopt.replication.workflow.stages.search import baseline_passes
 from nestopt.replication.workflow.stages.winners import winner
 
@@ -31,7 +34,8 @@ def setting(name, **more):
 def row(values, hold=0, distance=None, steps_missed=0, baseline=None, claim="X"):
     judged = {"tally": {"hold": hold, "too_close": 0, "fail": 9 - hold}}
     judged |= {"steps_missed": steps_missed, "baseline_passes": baseline}
-    return {"values": values, "distance": distance, "claims": {claim: judged}}
+    stored = {"values": values, "distance": distance, "claims": {claim: judged}}
+    return formats.parse(SearchRow, stored, "A row")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +113,9 @@ def reported():
     rows = [line.split(" | ") for line in page.splitlines() if re.match(r"\| [A-Z]\d \|", line)]
     assert len(rows) == 18
     return [
-        Answered({"id": row[0][2:]}, *(Answer(cell.split(" (")[0]) for cell in row[2:4]))
+        Answered(
+            SimpleNamespace(id=row[0][2:]), *(Answer(cell.split(" (")[0]) for cell in row[2:4])
+        )
         for row in rows
     ]
 

@@ -3,15 +3,19 @@
 import csv
 
 import pytest
+from msgspec.structs import replace
 
 from nestopt.replication.analysis import standings
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.analysis.standings import Judged
 from nestopt.replication.analysis.study_pictures import overview, specification_curve
+from nestopt.replication.stored.verdict_file import SettingValues, Verdict
 
-SETTINGS = {name: {"main": "0", "others": ["1"]} for name in "abc"}
-VERDICT = {"id": "X1", "claim": "A claim.", "verdict": "reproduced", "theory": False, "flags": []}
-VERDICT |= {"caveat": ""}
+SETTINGS = {name: SettingValues("0", ["1"], "") for name in "abc"}
+WORDS = dict.fromkeys(["paper", "section", "evidence", "grade", "reason"], "")
+LISTS = {name: [] for name in ("flags", "experiments", "effects")}
+REST = {"effect": None, "alternatives": {}, "theory": False, "figure": None}
+VERDICT = Verdict(id="X1", claim="A claim.", verdict="reproduced", **WORDS, **LISTS, **REST)
 
 
 def effects(lead, **more):
@@ -27,7 +31,7 @@ def standing(leads):
     for names, lead in leads.items():
         first, fresh = lead if isinstance(lead, tuple) else (lead, lead)
         values = dict.fromkeys(names.lower(), "1")
-        readings.append(Judged(values, [], effects(first), effects(fresh), {}, "C" in names))
+        readings.append(Judged(values, [], effects(first), effects(fresh), overrules="C" in names))
     return standings.with_standing(VERDICT, readings, SETTINGS, "Too few.")
 
 
@@ -46,11 +50,11 @@ def standing(leads):
 )
 def test_the_standing_and_what_decides_it(leads, expected, decided_by):
     found = standing(leads)
-    assert (found["standing"], found["decided_by"]) == (expected, decided_by)
+    assert (found.standing, found.decided_by) == (expected, decided_by)
 
 
 def test_too_close_is_kept_apart_from_failing():
-    assert standing({"": -1, "a": 2, "b": 0.05, "c": (1, -1)})["explanation"] == (
+    assert standing({"": -1, "a": 2, "b": 0.05, "c": (1, -1)}).explanation == (
         "Of 4 readings, it holds under 1, is too close to call under 2 and fails under 1."
     )
 
@@ -70,7 +74,7 @@ def test_settings_against_the_papers_words_have_a_table_of_their_own():
 
 
 def test_only_a_claim_at_a_reduced_scale_is_said_to_be():
-    small = standing({"": 1}) | {"id": "X2", "flags": ["reduced scale"]}
+    small = replace(standing({"": 1}), id="X2", flags=["reduced scale"])
     before, after = standings.as_markdown([standing({"": 1}), small]).split("## X2")
     assert "reduced" not in before and "reduced scale" in after
 
@@ -82,7 +86,7 @@ def test_a_reading_that_moves_only_a_stand_in_is_listed_but_not_counted():
 
     readings = [reading("", -1), reading("a", 1), reading("b", 2)]
     found = standings.with_standing(VERDICT, readings, SETTINGS, "Too few.")
-    assert found["standing"] == "untested"
+    assert found.standing == "untested"
     rows = list(csv.DictReader(standings.readings_table([found]).csv().splitlines()))
     assert [row["counts"] for row in rows] == ["yes", "yes", "no", *["no"] * 6]
 
@@ -104,3 +108,7 @@ def test_a_claim_without_real_data_gets_no_empty_panel():
 def test_a_lone_reading_is_drawn_with_its_settings():
     labels = specification_curve(standing({"": -1}), "").axes[2].get_yticklabels()
     assert [label.get_text() for label in labels] == ["a: 0", "b: 0", "c: 0"]
+
+
+def test_a_lone_reading_is_said_to_be_alone():
+    assert standing({"": -1}).explanation == "Only one reading tests it, and there it fails."

@@ -73,17 +73,17 @@ def test_each_kind_gives_each_verdict(made_up, kind, by, grade, verdict):
     found = judged(results, kind=kind, **keys)
     if kind == "rate" and grade == "synthetic":  # a rate is measured on no data set
         verdict = "reproduced"
-    assert found["verdict"] == verdict
+    assert found.verdict == verdict
     explained = kind != "rate" and verdict in ("not reproduced", "inconclusive")
-    assert bool(found["reason"]) == explained
+    assert bool(found.reason) == explained
 
 
 def test_a_lead_is_the_mean_log_gap_with_about_the_normal_interval(made_up):
     gaps, keys = case("beats", 1.0)
-    effect = judged(made_up(gaps), kind="beats", **keys)["effect"]
-    assert effect["estimate"] == pytest.approx(0.5)
+    effect = judged(made_up(gaps), kind="beats", **keys).effect
+    assert effect.estimate == pytest.approx(0.5)
     half_width = 1.96 * (SCATTER / 2).std() / 20**0.5
-    assert effect["high"] - effect["low"] == pytest.approx(2 * half_width, rel=0.1)
+    assert effect.high - effect.low == pytest.approx(2 * half_width, rel=0.1)
 
 
 def test_a_ranking_is_judged_again_by_calls_and_after_retuning(made_up):
@@ -92,9 +92,7 @@ def test_a_ranking_is_judged_again_by_calls_and_after_retuning(made_up):
     gaps["p", "b", "retuned"] = falling(6 + SCATTER)
     retuned = judged(made_up(gaps), kind="beats", **keys)
     ways = ("oracle calls", "retuning")
-    assert [
-        [each["alternatives"][way]["verdict"] for way in ways] for each in (costly, retuned)
-    ] == [
+    assert [[each.alternatives[way].verdict for way in ways] for each in (costly, retuned)] == [
         ["not reproduced", "reproduced"],
         ["reproduced", "not reproduced"],
     ]
@@ -103,14 +101,14 @@ def test_a_ranking_is_judged_again_by_calls_and_after_retuning(made_up):
 def test_diverged_runs_count_against_a_method(made_up):
     gaps, keys = case("beats", 1.0)
     gaps["p", "a"][:10, 50:] = np.nan
-    assert judged(made_up(gaps), kind="beats", **keys)["verdict"] == "not reproduced"
+    assert judged(made_up(gaps), kind="beats", **keys).verdict == "not reproduced"
 
 
 def test_reduced_scales_are_flagged_and_skips_are_not_tested(made_up):
     gaps, keys = case("beats", 1.0)
     found = judged(made_up(gaps, reduced="fewer runs"), kind="beats", **keys)
-    assert found["flags"] == ["reduced scale"]
-    assert judged(None, kind="beats", **keys)["verdict"] == "not tested"
+    assert found.flags == ["reduced scale"]
+    assert judged(None, kind="beats", **keys).verdict == "not tested"
 
 
 def two_panels(on_p, on_q):
@@ -123,18 +121,18 @@ def two_panels(on_p, on_q):
 def test_a_stand_in_neither_fails_a_claim_nor_excuses_it(made_up, pooled, real, verdict):
     gaps, keys = two_panels(real, -2 * real)
     found = judged(made_up(gaps, grades={"q": "substitute"}), kind="beats", pooled=pooled, **keys)
-    assert (found["verdict"], found["grade"]) == (verdict, "pinned")
-    assert [(p["data"], p["real"]) for p in found["parts"]][:2] == [("p", True), ("q", False)]
-    assert judged(made_up(gaps, "substitute"), kind="beats", **keys)["verdict"] == "not tested"
+    assert (found.verdict, found.grade) == (verdict, "pinned")
+    assert [(p.data, p.real) for p in found.parts][:2] == [("p", True), ("q", False)]
+    assert judged(made_up(gaps, "substitute"), kind="beats", **keys).verdict == "not tested"
 
 
 def test_a_claim_made_overall_survives_one_data_set(made_up):
     gaps, keys = two_panels(2, -1)
-    assert judged(made_up(gaps), kind="beats", **keys)["verdict"] == "not reproduced"
+    assert judged(made_up(gaps), kind="beats", **keys).verdict == "not reproduced"
     found = judged(made_up(gaps), kind="beats", pooled="panels", **keys)
-    assert found["effect"]["estimate"] == pytest.approx(0.25)
-    assert [p["verdict"] for p in found["parts"]] == ["reproduced", "not reproduced", "reproduced"]
-    assert part_name(found["parts"][0]) == "p (enters the mean)"
+    assert found.effect.estimate == pytest.approx(0.25)
+    assert [p.verdict for p in found.parts] == ["reproduced", "not reproduced", "reproduced"]
+    assert part_name(found.parts[0]) == "p (enters the mean)"
 
 
 def test_the_papers_table_3_passes_the_rule_for_its_own_sentence(made_up):
@@ -149,16 +147,16 @@ def test_the_papers_table_3_passes_the_rule_for_its_own_sentence(made_up):
             m: cells[panel, curve] * v[0] / 100 for m, v in published[panel][curve].items()
         }
     experiments = {"smvr_fig3": results, "smvr_table3": results}
-    assert judge(claim, experiments)["verdict"] == "reproduced"
+    assert judge(claim, experiments).verdict == "reproduced"
     claim.rule[1].pooled = ""
-    assert judge(claim, experiments)["verdict"] == "not reproduced"
+    assert judge(claim, experiments).verdict == "not reproduced"
 
 
 def test_the_reason_follows_the_runs(made_up):
     gaps, keys = two_panels(1, -1)
-    assert judged(made_up(gaps), kind="beats", **keys)["reason"] == "Holds: p. Fails: q."
+    assert judged(made_up(gaps), kind="beats", **keys).reason == "Holds: p. Fails: q."
     gaps["q", "a"][0] = 1.0
-    assert "a on q (1 of 20 stuck)" in judged(made_up(gaps), kind="beats", **keys)["reason"]
+    assert "a on q (1 of 20 stuck)" in judged(made_up(gaps), kind="beats", **keys).reason
 
 
 @pytest.mark.parametrize(
@@ -174,7 +172,7 @@ def test_a_bound_is_supported_only_if_every_control_fails(made_up, controls, ver
 
     row = {"fits": fits(1.5), "controls": {str(value): fits(value) for value in controls}}
     found = judged(made_up({}, measurements={"rates": {"rows": {"a": row}}}), kind="rate", row="a")
-    assert (found["verdict"], found["label"]) == (verdict, words)
+    assert (found.verdict, found.label) == (verdict, words)
 
 
 @pytest.mark.parametrize(
@@ -196,4 +194,4 @@ def test_a_misspelt_key_of_a_rule_is_named(tmp_path):
 
 def test_a_claim_about_a_curve_that_only_a_variant_has_is_not_tested_without_it(made_up):
     found = judged(made_up(case("beats", 1.0)[0]), kind="beats", winners=["mine"], losers=["b"])
-    assert found["verdict"] == "not tested" and "no curve mine" in found["evidence"]
+    assert found.verdict == "not tested" and "no curve mine" in found.evidence

@@ -7,6 +7,7 @@ import pytest
 
 from nestopt import NestoptError
 from nestopt.replication.files import read_json
+from nestopt.replication.planning.job import Job
 from nestopt.replication.workflow.stages import optimum as stage
 
 RETURNS = np.random.default_rng(0).normal(0.2, 1, (100, 3))
@@ -17,8 +18,9 @@ def certified(tmp_path, monkeypatch):
     def run(problem, **arrays):
         monkeypatch.setattr(stage.trial, "load_data", lambda _: SimpleNamespace(arrays=arrays))
         monkeypatch.setattr(stage.trial, "save_config", lambda _: None)
-        config = {"panels": {"A": {"problem": problem}}}
-        stage.execute(SimpleNamespace(config=config, output=tmp_path / "optimum.json"))
+        setting = {"dataset": "a", "data": {}, "max_rows": None, "problem": problem}
+        output = str(tmp_path / "optimum.json")
+        stage.execute(Job("optimum", [], [output], {"panels": {"A": setting}}, {}))
         return read_json(tmp_path / "optimum.json")["panels"]["A"]
 
     return run

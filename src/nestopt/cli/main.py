@@ -21,7 +21,7 @@ _EXAMPLES = {
 }
 _WRITES = {
     "solve": "It writes result.json, weights.csv, trace.csv and convergence.png.",
-    "compare": "It writes ranking.{json,csv,md,tex} and convergence.{png,csv}.",
+    "compare": "It writes ranking.{json,csv,md,tex}, final.{csv,md,tex} and convergence.{png,csv}.",
 }
 
 

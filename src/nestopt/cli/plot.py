@@ -14,7 +14,7 @@ from nestopt.replication.analysis.convergence import COSTS, Metric, convergence
 from nestopt.replication.analysis.figure import Sheet
 from nestopt.replication.analysis.results import Results
 from nestopt.replication.analysis.style import literal
-from nestopt.replication.stored.run_file import Runs
+from nestopt.replication.stored.run_file import About, Runs
 from nestopt.solving.ranking import held
 
 MAPPING = Metric("gradient_mapping", "gradient mapping", "Gradient mapping")
@@ -55,7 +55,10 @@ def as_results(panel: str, curves: dict[str, PlottedRuns], cost: str) -> Results
     return Results(
         panels=[panel],
         labels={label: curve.legend for label, curve in curves.items()},
-        runs={(panel, label, "main"): _runs(curve, cost) for label, curve in curves.items()},
+        runs={
+            (panel, label, "main"): _runs(panel, label, curve, cost)
+            for label, curve in curves.items()
+        },
         methods={label: curve.name for label, curve in curves.items()},
     )
 
@@ -70,9 +73,20 @@ def _plain_ticks(axes: Axes) -> None:
         axes.yaxis.set_major_formatter(ScalarFormatter(useMathText=False))
 
 
-def _runs(curve: PlottedRuns, cost: str) -> Runs:
+def _runs(panel: str, label: str, curve: PlottedRuns, cost: str) -> Runs:
     """The workflow's plots have no axis of steps, so any cost takes the place of the samples."""
     result, trace = curve.result, curve.result.trace
     counts = trace.steps, getattr(trace, cost), trace.calls, trace.seconds / len(result.status)
     metrics = held(result) | curve.more_metrics
-    return Runs({"data": {"grade": None}}, *counts, result.diverged, result.floored, metrics)
+    about: About = {
+        "curve": label,
+        "panel": panel,
+        "method": curve.name,
+        "chosen_by": "config",
+        "axis": "samples",
+        "tuning": None,
+        "data": {"name": panel, "grade": "", "notes": []},
+        "variant": "main",
+        "options": {},
+    }
+    return Runs(about, *counts, result.diverged, result.floored, metrics)

@@ -179,16 +179,16 @@ def save_config(job: Job) -> None:
 
 def details(config: CurveConfig[Solved]) -> dict[str, Any]:
     """What a solver job adds to its provenance record, as arguments of `write_record`."""
-    runs = config["runs"]
     used = {
-        panel: seeds(setting, [*runs, *_runs_of_finalists(setting, len(runs))])
-        for panel, setting in config["panels"].items()
+        panel: _all_seeds(setting, config["runs"]) for panel, setting in config["panels"].items()
     }
     return {"seeds": used, "device": _device(config["backend"])}
 
 
-def _runs_of_finalists(setting: TuningSetting | RunSetting, first: int) -> range:
-    return range(first, setting["final_runs"]) if "final_runs" in setting else range(0)
+def _all_seeds(setting: TuningSetting | RunSetting, runs: list[int]) -> list[int]:
+    """Tuning gives its finalists more runs."""
+    more = range(len(runs), setting["final_runs"]) if "final_runs" in setting else []
+    return seeds(setting, [*runs, *more])
 
 
 def _optimum_of(setting: Setting) -> PanelOptimum | None:
