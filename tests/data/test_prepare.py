@@ -16,11 +16,12 @@ from scipy.sparse import csr_matrix
 
 from nestopt.errors import NestoptError
 from nestopt.readers.labelled import read_labelled
-from nestopt.replication.data import prepared
+from nestopt.replication import formats
 from nestopt.replication.data.fetch import fetch
 from nestopt.replication.data.prepare import content_hash, prepare
 from nestopt.replication.data.prepared import Prepared
-from nestopt.replication.data.source import alternatives
+from nestopt.replication.data.source import parse_source
+from nestopt.replication.data.store import Receipt
 from nestopt.replication.data.vrsc_pg_generators import random_mdp, synthetic_rewards
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -53,7 +54,9 @@ def build(name, store, strict=False, options=None, **changes):
     dataset = config("dataset", name) | changes
     dataset["options"] |= options or {}
     receipt = dataset["source"] and fetch(config("source", dataset["source"]), store)
-    return prepare(dataset, json.loads(json.dumps(receipt)), store, strict=strict)
+    if receipt:
+        receipt = formats.parse(Receipt, json.loads(json.dumps(formats.plain(receipt))), name)
+    return prepare(dataset, receipt, store, strict=strict)
 
 
 def write_zip(path, files):
@@ -216,17 +219,17 @@ def test_omniglot_is_sorted_resized_and_inverted(mirror, store):
     assert (images.shape, images.dtype) == ((2, 2, 28, 28), np.uint8)
     np.testing.assert_allclose(images.mean((2, 3)) * 105 / 255, [[10, 40], [70, 100]], atol=0.5)
     assert len(np.unique(images)) > 2
-    (store / receipt["files"][0]["path"]).write_bytes(b"")
+    (store / receipt.files[0].path).write_bytes(b"")
     with pytest.raises(NestoptError, match="fails its checksum"):
         prepare(dataset, receipt, store)
 
 
 @pytest.mark.parametrize("path", sorted(CONFIG.glob("source/*.yaml")), ids=lambda path: path.stem)
 def test_each_source_names_a_place_for_the_real_file(path):
-    source = config("source", path.stem)
-    assert source["name"] == path.stem
-    real = [option for option in alternatives(source) if option["grade"] != "substitute"]
-    assert all(file["name"] in source["remedy"] for file in real[-1]["files"])
+    source = parse_source(config("source", path.stem))
+    assert source.name == path.stem
+    real = [each for each in source.best_first() if each.grade != "substitute"]
+    assert all(file.name in source.remedy for file in real[-1].files)
 
 
 @pytest.mark.parametrize("name", [*RETURNS, "industry38_cleaned"])
@@ -274,7 +277,7 @@ def test_bad_requests_are_named(mirror, store):
     with pytest.raises(NestoptError, match="needs the receipt of source mnist"):
         prepare(config("dataset", "mnist"), fetch(config("source", "rcv1"), store), store)
     with pytest.raises(NestoptError, match="Upgrade nestopt"):
-        prepare(config("dataset", "mnist"), {"version": 99}, store)
+        formats.parse(Receipt, {"version": 99}, "receipt")
 
 
 def test_generated_sets_are_pinned(store):
@@ -314,7 +317,7 @@ def test_a_prepared_file_round_trips_and_refuses_damage(tmp_path, monkeypatch):
     second.write_bytes(first.read_bytes()[:-30])
     with pytest.raises(NestoptError, match="Cannot read the prepared"):
         Prepared.load(second)
-    monkeypatch.setattr(prepared, "VERSION", 0)
+    monkeypatch.setattr(formats, "VERSION", 0)
     with pytest.raises(NestoptError, match="Upgrade nestopt"):
         Prepared.load(first)
 

@@ -47,7 +47,7 @@ def secure(source, server, tmp_path, monkeypatch):
         server.replies["/pinned"] = [b"pinned\n"]
         pinned = source["alternatives"][1]
         pinned["files"][0]["addresses"] = [server.address("/pinned").replace("http", "https")]
-        return fetch(source | {"alternatives": [pinned]}, tmp_path / "store")["grade"]
+        return fetch(source | {"alternatives": [pinned]}, tmp_path / "store").grade
 
     return fetched
 

@@ -97,8 +97,10 @@ class _Adapter(HTTPAdapter):
         if host["scheme"] != "https":
             return host, pool
         context = create_urllib3_context()
-        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
-        context.verify_flags |= ssl.VERIFY_X509_STRICT * self._strict
+        if self._strict:
+            context.verify_flags |= ssl.VERIFY_X509_STRICT
+        else:
+            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
         return host, {**pool, "ssl_context": context}
 
     def get_connection_with_tls_context(self, *arguments: Any, **keywords: Any) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from nestopt.readers.returns import MISSING_CODES, Returns
 
-Examples = tuple[Any, np.ndarray]  # Features and labels.
+FeaturesAndLabels = tuple[Any, np.ndarray]
 
 
 def factor_returns(
@@ -36,7 +36,9 @@ def mark_gaps(values: np.ndarray, dates: np.ndarray, gaps: Sequence[Sequence[int
         values[(first <= dates // 100) & (dates // 100 <= final), column - 1] = MISSING_CODES[0]
 
 
-def two_clouds(rows: int, features: int, seed: int = 0, positives: float = 0.5) -> Examples:
+def two_clouds(
+    rows: int, features: int, seed: int = 0, positives: float = 0.5
+) -> FeaturesAndLabels:
     """Two Gaussian classes whose means lie 3 standard deviations apart."""
     rng = np.random.default_rng(seed)
     labels = _top_share(rng.random(rows), positives)
@@ -47,7 +49,7 @@ def two_clouds(rows: int, features: int, seed: int = 0, positives: float = 0.5) 
 
 def sequences(
     rows: int, length: int, letters: int, seed: int = 0, positives: float = 0.5
-) -> Examples:
+) -> FeaturesAndLabels:
     """Random words, labelled by a noisy sum of one weight per position and letter."""
     rng = np.random.default_rng(seed)
     words = rng.integers(letters, size=(rows, length))
@@ -55,7 +57,7 @@ def sequences(
     return words, _top_share(scores + 0.7 * rng.standard_normal(rows), positives)
 
 
-def word_counts(rows: int, features: int, seed: int = 0, words: int = 90) -> Examples:
+def word_counts(rows: int, features: int, seed: int = 0, words: int = 90) -> FeaturesAndLabels:
     """Unit tf-idf rows of about `words` draws from a Zipf law that each class tilts its own way."""
     from scipy.sparse import csr_matrix
 
@@ -80,7 +82,7 @@ def normalise_rows(matrix: Any) -> None:
     matrix.data /= np.repeat(norms, np.diff(matrix.indptr))
 
 
-def two_glyphs(rows: int, seed: int = 0, positives: float = 0.5) -> Examples:
+def two_glyphs(rows: int, seed: int = 0, positives: float = 0.5) -> FeaturesAndLabels:
     """Shaky 28 × 28 drawings of two random characters."""
     rng = np.random.default_rng(seed)
     labels = _top_share(rng.random(rows), positives)

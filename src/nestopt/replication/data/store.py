@@ -6,46 +6,73 @@ index/SOURCE.json    every file taken for a source, oldest first, with its origi
 work/                locks and unfinished copies; safe to delete between runs
 """
 
+import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from nestopt.errors import NestoptError
-from nestopt.replication.files import read_json, sha256, take_lock, write_json
+from nestopt.replication import formats
+from nestopt.replication.data.source import Scalar
+from nestopt.replication.files import read_json, sha256, take_lock
+from nestopt.replication.formats import Format
 
-VERSION = 1
 
-Entry = dict[str, str]  # A stored file's name, sha256, path within the store, and origin.
+class StoredFile(Format):
+    name: str
+    sha256: str
+    path: str  # within the store
+    origin: str
 
 
-def read_index(path: Path) -> dict[str, Any]:
+class Receipt(Format):
+    """Which stored files a source got. It holds no date and no absolute path."""
+
+    version: int
+    source: str
+    alternative: Scalar  # None if none could be reached
+    grade: str
+    files: list[StoredFile]
+    note: str | None
+    credit: Scalar
+    remedy: str | None
+    stand_in: dict[str, Any] | None
+
+
+class StoreIndex(Format):
+    """`index/SOURCE.json`. Earlier releases wrote no `failures`."""
+
+    version: int
+    mirror_fingerprint: str | None = msgspec.field(name="offer")  # the best so far
+    files: dict[str, list[StoredFile]]  # by ALTERNATIVE/NAME
+    failures: list[str] | None = None
+
+
+def read_index(path: Path) -> StoreIndex:
     try:
-        index = read_json(path)
-        version = int(index["version"])
+        content = read_json(path)
+        formats.require_known_version(content, path)
+        return msgspec.convert(content, StoreIndex)
     except FileNotFoundError:
-        return {"version": VERSION, "offer": None, "files": {}}
-    except (OSError, KeyError, TypeError, ValueError) as error:
+        return StoreIndex(formats.VERSION, None, {})
+    except (OSError, UnicodeError, json.JSONDecodeError, msgspec.ValidationError) as error:
         raise NestoptError(
             f"The store's index {path} is damaged ({error}). Delete it; the raw files stay."
         ) from error
-    if version > VERSION:
-        raise NestoptError(
-            f"{path} has store version {version}, but this nestopt reads {VERSION}. "
-            "Upgrade nestopt."
-        )
-    return index
 
 
-def verified(root: Path, entry: Entry) -> Path:
+def verified(root: Path, entry: StoredFile) -> Path:
     """The path of a stored file, once its bytes are known to be the recorded ones."""
-    path = root / entry["path"]
+    path = root / entry.path
     if not path.is_file():
         raise NestoptError(
             f"{path} is gone from the store. Run with --config refresh=true to fetch it again."
         )
-    if (found := sha256(path)) != entry["sha256"]:
+    if (found := sha256(path)) != entry.sha256:
         raise NestoptError(
             f"The stored file {path} fails its checksum (sha256 {found}). Restore it from a "
             "backup, or delete it and run with --config refresh=true."
@@ -72,51 +99,46 @@ class SourceStore:
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
 
-    def find(self, slot: str, pin: str | None) -> Entry | None:
+    def find(self, slot: str, pin: str | None) -> StoredFile | None:
         """The newest file taken for this slot; for a pinned one, any source's copy will do."""
-        entries = read_index(self.index_path)["files"].get(slot, [])[::-1]
+        entries = read_index(self.index_path).files.get(slot, [])[::-1]
         if pin is not None:
             for path in sorted(self.index_path.parent.glob("[!.]*.json")):
-                entries += [e for taken in read_index(path)["files"].values() for e in taken]
+                entries += [e for taken in read_index(path).files.values() for e in taken]
         for entry in entries:
-            if pin in (None, entry["sha256"]) and (self.root / entry["path"]).exists():
+            if pin in (None, entry.sha256) and (self.root / entry.path).exists():
                 verified(self.root, entry)
                 return entry
         return None
 
-    def keep(self, slot: str, copy: Path, origin: str) -> Entry:
+    def keep(self, slot: str, copy: Path, origin: str) -> StoredFile:
         """Move a finished copy from the scratch folder into the store."""
         digest = sha256(copy)
-        entry = {
-            "name": copy.name,
-            "sha256": digest,
-            "path": f"raw/{digest}/{copy.name}",
-            "origin": origin,
-        }
-        target = self.root / entry["path"]
+        entry = StoredFile(copy.name, digest, f"raw/{digest}/{copy.name}", origin)
+        target = self.root / entry.path
         if target.exists():
             verified(self.root, entry)
         else:
             target.parent.mkdir(parents=True, exist_ok=True)
             copy.replace(target)
         index = read_index(self.index_path)
-        taken = index["files"].setdefault(slot, [])
-        if not taken or taken[-1]["sha256"] != digest:
+        taken = index.files.setdefault(slot, [])
+        if not taken or taken[-1].sha256 != digest:
             taken.append(entry)
-            write_json(self.index_path, index)
+            formats.write(self.index_path, index)
         return taken[-1]
 
     @property
-    def offer(self) -> str | None:
-        """The best that the mirror has offered so far."""
-        return read_index(self.index_path)["offer"]
+    def mirror_fingerprint(self) -> str | None:
+        """That of the best files that the mirror has held at any fetch."""
+        return read_index(self.index_path).mirror_fingerprint
 
     @property
     def failures(self) -> list[str]:
         """The addresses that failed in the last search, each with its cause."""
-        return read_index(self.index_path).get("failures", [])
+        return read_index(self.index_path).failures or []
 
-    def note_search(self, offer: str, failures: list[str]) -> None:
-        write_json(
-            self.index_path, read_index(self.index_path) | {"offer": offer, "failures": failures}
-        )
+    def note_search(self, mirror_fingerprint: str, failures: list[str]) -> None:
+        index = read_index(self.index_path)
+        index.mirror_fingerprint, index.failures = mirror_fingerprint, failures
+        formats.write(self.index_path, index)

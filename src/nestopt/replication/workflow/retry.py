@@ -9,8 +9,10 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from nestopt.replication import formats
 from nestopt.replication.data.source import is_online
-from nestopt.replication.files import read_json, write_text
+from nestopt.replication.data.store import Receipt
+from nestopt.replication.files import write_text
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.planning.job import STORE
 from nestopt.replication.planning.plan import Plan, refresh_stamp
@@ -35,16 +37,16 @@ class Retry:
             shutil.rmtree(STORE / SILENT_HOSTS, ignore_errors=True)
         self._tried.add(source)
         found = fetch(self.plan.sources[source], STORE, strict=self.strict, refresh=self.refresh)
-        if found["files"] != read_json(file)["files"]:
+        if found.files != formats.read(Receipt, file).files:
             write_text(refresh_stamp(source), str(time.time_ns()))
 
     def _could_improve(self, file: Path) -> bool:
         try:
-            receipt = read_json(file)
+            receipt = formats.read(Receipt, file)
         except ValueError:  # the audit reports it
             return False
         if self.refresh:
             return True  # a pinned file is found in the store, unless it has been lost
-        if receipt["grade"] in STAND_INS:
+        if receipt.grade in STAND_INS:
             return self.strict or is_online()
-        return is_online() and (receipt["grade"] != "pinned" or not receipt["files"])
+        return is_online() and (receipt.grade != "pinned" or not receipt.files)

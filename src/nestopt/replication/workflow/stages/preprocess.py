@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Any
 
+from nestopt.replication import formats
 from nestopt.replication.data.prepare import prepare
-from nestopt.replication.files import read_json
+from nestopt.replication.data.store import Receipt
 from nestopt.replication.planning.job import STORE, Job
 
 
 def execute(job: Job, strict: bool = False) -> dict[str, Any]:
-    receipt = read_json(Path(job.inputs[0])) if job.inputs else None
+    receipt = formats.read(Receipt, Path(job.inputs[0])) if job.inputs else None
     data = prepare(job.config, receipt, STORE, strict=strict)
     data.save(job.output)
-    return {"grade": data.grade, "notes": [*data.notes, *filter(None, [data.remedy])]}
+    notes = [*data.notes, data.remedy] if data.remedy else data.notes
+    return {"grade": data.grade, "notes": notes}
