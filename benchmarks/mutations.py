@@ -1,6 +1,6 @@
 """Whether each guard of provenance, verify and the checkpoints has a test that needs it.
 
-A guard is an `if` that raises, reports a finding or returns a complaint; it is made never to
+A guard is an `if` that raises, reports a difference or returns a complaint; it is made never to
 apply. A tolerance is a module's constant; it is made a thousand times as large.
 """
 
@@ -21,6 +21,7 @@ PROVENANCE = ["tests/provenance"]
 CHECKPOINTS = ["tests/workflow/test_checkpoints.py", "-k", "not maml and not workflow_resumes"]
 TESTS = {
     **dict.fromkeys(sorted(PACKAGE.glob("replication/provenance/*.py")), PROVENANCE),
+    PACKAGE / "replication/formats.py": PROVENANCE,
     PACKAGE / "replication/experiments/checkpoints.py": CHECKPOINTS,
     PACKAGE / "core/resume.py": CHECKPOINTS,
 }
@@ -92,7 +93,7 @@ def _complains(statement: ast.stmt) -> bool:
         is_text = isinstance(statement.value, ast.JoinedStr) or (
             isinstance(statement.value, ast.Constant) and isinstance(statement.value.value, str)
         )
-        marks = ("Finding(", "_Footing(", "Comparison(", "Status.")
+        marks = ("Difference(", "_InputMatch(", "Comparison(", "Status.")
         return is_text or any(mark in ast.unparse(statement) for mark in marks)
     return False
 
