@@ -38,7 +38,7 @@ class Project:
     def job(self, stage, outputs, inputs=(), config=None, **options):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(sources, "PACKAGE", self.root.resolve() / "src/nestopt")
-            patch.setattr(record, "git_state", lambda root: {"commit": "c" * 40, "dirty": False})
+            patch.setattr(record, "git_state", lambda root: ("c" * 40, False))
             code = sources.source_files(["workflow/scripts/job.py"], self.root)
             return write_record(
                 [self.write(name, text) for name, text in outputs.items()],

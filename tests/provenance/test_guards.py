@@ -12,11 +12,13 @@ from provenance.test_spread import curve as falling
 from provenance.test_verify import curve, outcome
 
 from nestopt.errors import NestoptError
+from nestopt.replication.data.store import Receipt, StoredFile
 from nestopt.replication.files import sha256
+from nestopt.replication.formats import plain
 from nestopt.replication.provenance import seed_spread, tolerances
 from nestopt.replication.provenance.audit import audit
 from nestopt.replication.provenance.crate import export_crate
-from nestopt.replication.provenance.curve_comparison import Pair
+from nestopt.replication.provenance.curve_comparison import CsvPair
 from nestopt.replication.provenance.mirror import export_mirror
 from nestopt.replication.provenance.publish import publish
 from nestopt.replication.provenance.record import read_record
@@ -73,14 +75,15 @@ def test_the_limit_is_the_one_in_the_manual_and_a_band_has_its_width():
     assert not seed_spread.cells_differ("3.3", "3.0", ["3.0", "2.8 to 3.2"], 20)
 
 
-def findings(folder, ours, theirs, summaries=(), **how):
+def differences(folder, ours, theirs, summaries=(), **how):
     for name, text in (("ours", ours), ("theirs", theirs)):
         (folder / f"{name}.csv").write_text(text)
     for name, summary in zip(("ours", "theirs"), summaries, strict=False):
         curves = [{"panel": "a", "curve": "civr", "label": "", "runs": 5, "opening": summary}]
         (folder / f"{name}.caption.json").write_text(json.dumps({"curves": curves}))
     return [
-        each.text for each in Pair(folder / "ours.csv", folder / "theirs.csv", **how).findings()
+        each.text
+        for each in CsvPair(folder / "ours.csv", folder / "theirs.csv", **how).differences()
     ]
 
 
@@ -94,7 +97,7 @@ def findings(folder, ours, theirs, summaries=(), **how):
     ],
 )
 def test_files_of_another_shape_differ(tmp_path, ours, theirs, complaint):
-    (found,) = findings(tmp_path, ours, theirs)
+    (found,) = differences(tmp_path, ours, theirs)
     assert complaint in found
 
 
@@ -102,7 +105,8 @@ def test_files_of_another_shape_differ(tmp_path, ours, theirs, complaint):
 def test_an_opening_in_float32_may_be_off_by_a_hundredth(tmp_path, length, count):
     same, openings = curve([0.2, 0.8]), ([length, length], [1.0, 1.0])
     assert (
-        len(findings(tmp_path, same, same, openings, panels={"a": "same"}, trained=True)) == count
+        len(differences(tmp_path, same, same, openings, panels={"a": "same"}, trained=True))
+        == count
     )
 
 
@@ -179,11 +183,11 @@ def test_a_crate_needs_the_workflow_and_a_free_name(project, tmp_path):
 
 def downloaded(project, place):
     raw = project.write("data/store/raw.csv", "1 2 3")
-    stored = {"path": "raw.csv", "sha256": sha256(raw), "origin": "here"}
-    receipt = {"credit": "", "note": "", "alternative": "a", "grade": "pinned", "files": [stored]}
-    files = [{"name": "raw.csv", "mirror": place}]
-    config = {"name": "s", "title": "S", "alternatives": [{"name": "a", "files": files}]}
-    made = {"results/data/sources/s.json": json.dumps(receipt)}
+    stored = StoredFile("raw.csv", sha256(raw), "raw.csv", "here")
+    receipt = Receipt(1, "s", "a", "pinned", [stored], "", "", "", None)
+    only = {"name": "a", "grade": "pinned", "files": [{"name": "raw.csv", "mirror": place}]}
+    config = {"name": "s", "title": "S", "remedy": "", "alternatives": [only]}
+    made = {"results/data/sources/s.json": json.dumps(plain(receipt))}
     project.job("download", made, config=config, origins={raw: "here"}, grade="pinned")
     project.figure("civr/fig1", list(made), curve([1]))
     return raw
@@ -201,8 +205,8 @@ def test_a_mirror_takes_only_intact_files_and_keeps_them_inside(empty, tmp_path)
 
 
 def test_a_table_that_has_gained_a_column_is_compared_on_the_others(tmp_path):
-    assert findings(tmp_path, "a,b\n1,2\n", "a\n1\n") == []
-    assert findings(tmp_path, "a,b\n3,2\n", "a\n1\n") != []
+    assert differences(tmp_path, "a,b\n1,2\n", "a\n1\n") == []
+    assert differences(tmp_path, "a,b\n3,2\n", "a\n1\n") != []
 
 
 def test_other_wording_is_compared_but_data_prepared_otherwise_is_not(project):

@@ -4,8 +4,12 @@ from pathlib import Path
 import pytest
 
 from nestopt.errors import NestoptError
+from nestopt.replication.files import sha256
 from nestopt.replication.provenance.audit import audit
+from nestopt.replication.provenance.bundle import PublishedRun
+from nestopt.replication.provenance.checksummed_json import read_checksummed, with_checksum
 from nestopt.replication.provenance.publish import publish
+from nestopt.replication.provenance.verify import verify
 
 
 def content(folder):
@@ -120,3 +124,19 @@ def test_later_edits_and_runs_do_not_fail_the_reference(clone):
     result = audit(clone.reference / "civr/fig1.png")
     assert result.ok
     assert "files:\n  notebooks/civr_fig1.ipynb\n  src/nestopt/core.py\n" in result.render()
+
+
+def test_a_record_with_other_fields_is_published_byte_for_byte(project):
+    name = "figures/verdicts.provenance.json"
+    stored = read_checksummed(project.root / name) | {"remark": "kept"}
+    del stored["job"]  # as in the records of earlier releases
+    project.write(name, with_checksum(stored))
+    publish(project.figures, project.reference)
+    assert PublishedRun(project.reference).record_hash(name) == sha256(project.root / name)
+
+
+def test_a_job_of_ones_own_may_use_the_workflows_keys_otherwise(project):
+    config = {"version": 3, "scale": 2.0, "variant": "b", "only": 1}
+    project.job("mine", {"figures/mine.txt": ""}, config=config, seeds=[1, 2])
+    publish(project.figures, project.reference)
+    assert audit(project.figures / "mine.txt").ok and verify(project.figures, project.reference).ok

@@ -1,4 +1,5 @@
 import hashlib
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from nestopt.errors import NestoptError
+from nestopt.replication.formats import plain
 from nestopt.replication.provenance.checksummed_json import DamagedError, with_checksum
 from nestopt.replication.provenance.environment import environment, git_state
 from nestopt.replication.provenance.record import (
@@ -33,7 +35,7 @@ def test_a_record_needs_outputs_inside_the_project(tmp_path, names):
 def test_record_links_inputs_to_their_records(project):
     record = read_record(project.root / "results/data/french.provenance.json")
     own = "results/data/sources/french.provenance.json"
-    assert record["inputs"] == [
+    assert plain(record.inputs) == [
         {
             "path": "results/data/sources/french.json",
             "sha256": hashlib.sha256(b"the publisher").hexdigest(),
@@ -47,8 +49,8 @@ def test_record_links_inputs_to_their_records(project):
 
 def test_grade_is_the_worst_upstream(empty):
     empty.run(grade="substitute")
-    assert read_record(empty.figures / "verdicts.provenance.json")["grade"] == "substitute"
-    assert read_record(empty.figures / "civr/table1.provenance.json")["grade"] == "pinned"
+    assert read_record(empty.figures / "verdicts.provenance.json").grade == "substitute"
+    assert read_record(empty.figures / "civr/table1.provenance.json").grade == "pinned"
 
 
 def test_any_changed_byte_is_detected(empty):
@@ -62,12 +64,27 @@ def test_any_changed_byte_is_detected(empty):
                 read_record(path)
             file.seek(position)
             file.write(bytes([byte]))
-    assert read_record(path)["stage"] == "tune"
+    assert read_record(path).stage == "tune"
 
 
 def test_newer_version_is_refused(empty):
     with pytest.raises(NestoptError, match="Upgrade"):
         read_record(empty.write("a.provenance.json", with_checksum({"version": 2})))
+
+
+def test_the_fields_keep_their_order_and_only_git_may_be_absent(empty):
+    fields = "checksum version stage job root grade notes outputs inputs config seeds code"
+    stored = json.loads(empty.job("tune", {"a.json": "{}"}).read_text())
+    assert list(stored) == [*fields.split(), "commit", "dirty", "device", "environment"]
+    outside_git = write_record(
+        [Path("a.json")], stage="tune", inputs=[], config={}, sources={}, root=empty.root
+    )
+    assert list(json.loads(outside_git.read_text())) == [*fields.split(), "device", "environment"]
+
+
+def test_a_record_of_another_shape_is_named(empty):
+    with pytest.raises(NestoptError, match=r"a\.provenance\.json is not valid.*stage"):
+        read_record(empty.write("a.provenance.json", with_checksum({"version": 1})))
 
 
 def test_no_absolute_path_is_recorded(empty, tmp_path):
@@ -78,18 +95,18 @@ def test_no_absolute_path_is_recorded(empty, tmp_path):
     path = empty.job("run", {"a.npz": ""}, config=config, origins=origins)
     record = read_record(path)
     assert str(tmp_path) not in path.read_text()
-    assert record["config"] == {
+    assert record.config == {
         "data": "<outside>/mine.csv",
         "out": "results",
         "limit": "inf",
         "n": 3,
     }
-    assert record["inputs"][0]["origin"].endswith("https://example.org/a/b.csv")
+    assert record.inputs[0].origin.endswith("https://example.org/a/b.csv")
 
 
 def test_executed_notebook_as_an_input_is_linked(project):
     path = project.job("report", {"r.html": ""}, ["results/default/notebooks/civr_fig1.ipynb"])
-    assert read_record(path)["inputs"][0]["record"]["path"] == "figures/civr/fig1.provenance.json"
+    assert read_record(path).parents[0].path == "figures/civr/fig1.provenance.json"
 
 
 def test_record_being_written_by_another_job_is_passed_over(project):
@@ -108,8 +125,8 @@ def test_bad_arguments_leave_no_record(empty, options, message):
 
 def test_environment(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
-    assert environment()["threads"]["NUMBA_NUM_THREADS"] == "3"
-    assert environment()["packages"]["numpy"] == np.__version__
+    assert environment().threads["NUMBA_NUM_THREADS"] == "3"
+    assert environment().packages["numpy"] == np.__version__
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
@@ -118,11 +135,11 @@ def test_git_state(empty):
         identity = ["-c", "user.name=a", "-c", "user.email=a@example.org"]
         return subprocess.check_output(["git", *identity, *arguments], cwd=empty.root, text=True)
 
-    assert git_state(empty.root) == {}
+    assert git_state(empty.root) == (None, None)
     git("init", "-q")
-    assert git_state(empty.root) == {}
+    assert git_state(empty.root) == (None, None)
     git("add", ".")
     git("commit", "-qm", "Start", "--no-gpg-sign")
-    assert git_state(empty.root) == {"commit": git("rev-parse", "HEAD").strip(), "dirty": False}
+    assert git_state(empty.root) == (git("rev-parse", "HEAD").strip(), False)
     empty.flip("Snakefile")
-    assert git_state(empty.root)["dirty"]
+    assert git_state(empty.root)[1]

@@ -68,9 +68,10 @@ def test_digest_ignores_key_order_only():
         digest(object())
 
 
-def test_recording_needs_only_the_standard_library():
+def test_recording_needs_only_the_standard_library_and_msgspec():
     code = (
-        "import sys; before = set(sys.modules); import nestopt.replication.provenance.record;"
+        "import sys, msgspec; before = set(sys.modules);"
+        "import nestopt.replication.provenance.record;"
         "print({m.split('.')[0] for m in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "{'nestopt'}\n"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from provenance.conftest import CURVE
 
 from nestopt.errors import NestoptError
-from nestopt.replication.provenance.curve_comparison import Pair
+from nestopt.replication.provenance.curve_comparison import CsvPair
 from nestopt.replication.provenance.publish import publish
 from nestopt.replication.provenance.verify import verify
 
@@ -22,7 +22,9 @@ def curve(means):
 def agree(folder, ours, reference, accuracies=False):
     (folder / "ours.csv").write_text(ours)
     (folder / "reference.csv").write_text(reference)
-    return not Pair(folder / "ours.csv", folder / "reference.csv", trained=accuracies).findings()
+    return not CsvPair(
+        folder / "ours.csv", folder / "reference.csv", trained=accuracies
+    ).differences()
 
 
 @pytest.fixture

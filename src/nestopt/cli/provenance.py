@@ -9,15 +9,15 @@ from nestopt.replication.provenance.audit_summary import summary
 from nestopt.replication.provenance.crate import export_crate
 from nestopt.replication.provenance.mirror import export_mirror
 from nestopt.replication.provenance.verify import verify
-from nestopt.replication.workflow.config_changes import stale
+from nestopt.replication.workflow.config_changes import changed_settings
 
 
 def run_audit(arguments: Namespace) -> int:
     found = audit(arguments.file)
     if arguments.json:
-        show(json.dumps(found.to_json() | {"stale": stale(found)}, indent=1))
+        show(json.dumps(found.to_json() | {"stale": changed_settings(found)}, indent=1))
     else:
-        show(found.render() if arguments.tree else summary(found, stale(found)))
+        show(found.render() if arguments.tree else summary(found, changed_settings(found)))
     return 0 if found.ok else 1
 
 

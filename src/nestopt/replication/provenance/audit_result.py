@@ -2,16 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from nestopt.replication.provenance.checksummed_json import VERSION
+from nestopt.replication.formats import VERSION, Format, plain
 from nestopt.replication.provenance.record import GENERATED
 from nestopt.replication.provenance.run_records import Run
 
 
-class LinkStatus(StrEnum):
+class FileStatus(StrEnum):
     OK = "ok"
     CHANGED = "changed"
     MISSING = "missing"
@@ -20,15 +20,15 @@ class LinkStatus(StrEnum):
     EDITED_SINCE = "edited since publication"
 
 
-FAULTS = (LinkStatus.CHANGED, LinkStatus.MISSING, LinkStatus.SOURCE_CHANGED)
+FAULTS = (FileStatus.CHANGED, FileStatus.MISSING, FileStatus.SOURCE_CHANGED)
 
 
 @dataclass(frozen=True)
-class Link:
+class AuditedFile:
     """One recorded hash, against the file as it is now. `job` names the record of an input."""
 
     path: str
-    status: LinkStatus
+    status: FileStatus
     recorded: str | None = None
     found: str | None = None
     origin: str | None = None
@@ -47,40 +47,51 @@ class Link:
 
 @dataclass
 class AuditedJob:
-    """A job's links. Only `record` is known if the record is missing or damaged."""
+    """A job's files. Only `record` is known if the record is missing or damaged."""
 
-    record: Link
+    record: AuditedFile
     stage: str | None = None
     grade: str | None = None
     commit: str | None = None
     dirty: bool | None = None
     notes: list[str] = field(default_factory=list)
-    outputs: list[Link] = field(default_factory=list)
-    inputs: list[Link] = field(default_factory=list)
-    sources: list[Link] = field(default_factory=list)
+    outputs: list[AuditedFile] = field(default_factory=list)
+    inputs: list[AuditedFile] = field(default_factory=list)
+    sources: list[AuditedFile] = field(default_factory=list)
+
+
+class AuditJson(Format):
+    """What `nestopt audit --json` prints, before the command adds `stale`."""
+
+    version: int
+    ok: bool
+    published: bool
+    faults: list[AuditedFile]
+    targets: list[AuditedFile]
+    jobs: dict[str, AuditedJob]
 
 
 @dataclass
 class Audit:
     """The chain behind the `targets`; `jobs` are keyed by the names of their records."""
 
-    targets: list[Link]
+    targets: list[AuditedFile]
     jobs: dict[str, AuditedJob]
     published: bool = False
     run: Run | None = None
 
     @property
-    def files(self) -> dict[str, Link]:
-        """One link for each file: a faulty one, if any job disagrees with what is there."""
-        links = list(self.targets)
+    def files(self) -> dict[str, AuditedFile]:
+        """Each file once: as faulty, if any job disagrees with what is there."""
+        files = list(self.targets)
         for job in self.jobs.values():
-            links += [job.record, *job.outputs, *job.inputs, *job.sources]
-        links.sort(key=lambda link: (link.path, link.status in FAULTS))
-        return {link.path: link for link in links}
+            files += [job.record, *job.outputs, *job.inputs, *job.sources]
+        files.sort(key=lambda file: (file.path, file.status in FAULTS))
+        return {file.path: file for file in files}
 
     @property
-    def faults(self) -> list[Link]:
-        return [link for link in self.files.values() if link.status in FAULTS]
+    def faults(self) -> list[AuditedFile]:
+        return [file for file in self.files.values() if file.status in FAULTS]
 
     @property
     def ok(self) -> bool:
@@ -92,29 +103,24 @@ class Audit:
         return "\n".join([*tree, "", *self._summary()])
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "version": VERSION,
-            "ok": self.ok,
-            "published": self.published,
-            "faults": [asdict(link) for link in self.faults],
-            "targets": [asdict(link) for link in self.targets],
-            "jobs": {name: asdict(job) for name, job in self.jobs.items()},
-        }
+        return plain(
+            AuditJson(VERSION, self.ok, self.published, self.faults, self.targets, self.jobs)
+        )
 
-    def _tree(self, link: Link, shown: set[str]) -> Iterator[str]:
-        if link.job in shown:
-            yield f"{link}  (see above)"
+    def _tree(self, file: AuditedFile, shown: set[str]) -> Iterator[str]:
+        if file.job in shown:
+            yield f"{file}  (see above)"
             return
-        yield str(link)
-        if link.origin:
-            yield f"  origin: {link.origin}"
-        elif link.is_untraced:
+        yield str(file)
+        if file.origin:
+            yield f"  origin: {file.origin}"
+        elif file.is_untraced:
             yield "  it had no record when it was used, so the chain ends here"
-        if link.job is None:
+        if file.job is None:
             return
-        shown.add(link.job)
-        job = self.jobs[link.job]
-        yield from (("│ " if job.inputs else "  ") + line for line in _describe(job, link.path))
+        shown.add(file.job)
+        job = self.jobs[file.job]
+        yield from (("│ " if job.inputs else "  ") + line for line in _describe(job, file.path))
         for number, used in enumerate(job.inputs, start=1):
             branch, trunk = ("└─ ", "   ") if number == len(job.inputs) else ("├─ ", "│  ")
             first, *rest = self._tree(used, shown)
@@ -123,39 +129,43 @@ class Audit:
 
     def _summary(self) -> Iterator[str]:
         files = self.files.values()
-        counts = Counter(link.status for link in files)
+        counts = Counter(file.status for file in files)
         if self.published:
             yield (
                 "This is a published copy. Its files and its chain of records can be rehashed; "
                 "raw data, runs, executed notebooks and PDFs are not published."
             )
-        if unseen := counts[LinkStatus.NOT_REHASHED]:
+        if unseen := counts[FileStatus.NOT_REHASHED]:
             yield f"Not rehashed, so known by recorded hash only: {unseen}."
-        if counts[LinkStatus.EDITED_SINCE]:
+        if counts[FileStatus.EDITED_SINCE]:
             yield "The copy was made with other versions of these files:"
             yield from (
-                f"  {link.path}" for link in files if link.status == LinkStatus.EDITED_SINCE
+                f"  {file.path}" for file in files if file.status == FileStatus.EDITED_SINCE
             )
         if self.ok:
-            matching = counts[LinkStatus.OK]
+            matching = counts[FileStatus.OK]
             yield f"Audit passed. Jobs: {len(self.jobs)}. Files that match: {matching}."
             return
         yield f"Audit FAILED. Faulty files: {len(self.faults)} of {len(files)}."
-        yield from (f"  {link.status}: {link.path}" for link in self.faults)
+        yield from (f"  {file.status}: {file.path}" for file in self.faults)
         remedy = "from git" if self.published else "or rerun the jobs that made and used them"
         yield f"Restore them {remedy}."
 
 
 def _describe(job: AuditedJob, reached_by: str) -> Iterator[str]:
     if job.stage is not None:
-        commit = f", commit {job.commit[:10]}{' (dirty)' * bool(job.dirty)}" if job.commit else ""
-        yield f"made by: {job.stage}, grade {job.grade}{commit}"
+        line = f"made by: {job.stage}, grade {job.grade}"
+        if job.commit:
+            line += f", commit {job.commit[:10]}"
+            if job.dirty:
+                line += " (dirty)"
+        yield line
     yield f"record: {job.record}"
     yield from (f"note: {note}" for note in job.notes)
     for output in job.outputs:
         if output.path != reached_by or output.status in FAULTS:
             yield f"output: {output}"
-    differing = [source for source in job.sources if source.status != LinkStatus.OK]
+    differing = [source for source in job.sources if source.status != FileStatus.OK]
     if job.sources:
         yield f"code: {len(job.sources) - len(differing)} of {len(job.sources)} files match"
     yield from (f"code: {source}" for source in differing)

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from nestopt.errors import NestoptError
-
-VERSION = 1
+from nestopt.replication.formats import Format, plain
 
 
 class DamagedError(NestoptError):
@@ -19,24 +18,20 @@ class DamagedError(NestoptError):
         self.path = path
 
 
-def with_checksum(content: dict[str, Any]) -> str:
+def with_checksum(content: Format | dict[str, Any]) -> str:
     """`content` as JSON, whose first field is the SHA-256 of all the bytes after that field."""
-    rest = json.dumps({"version": VERSION, **content}, indent=1, allow_nan=False)[1:] + "\n"
+    rest = json.dumps(plain(content), indent=1, allow_nan=False)[1:] + "\n"
     return _head(rest.encode()) + rest
 
 
 def read_checksummed(path: Path) -> dict[str, Any]:
+    """The JSON in `path`, without its checksum."""
     stored = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
     split = len(_head(b""))
     if stored[:split] != _head(stored[split:]).encode():
         raise DamagedError(path)
     content = json.loads(stored)
     del content["checksum"]
-    if content["version"] > VERSION:
-        raise NestoptError(
-            f"{path} has format version {content['version']}, and this nestopt reads up to "
-            f"{VERSION}. Upgrade nestopt."
-        )
     return content
 
 

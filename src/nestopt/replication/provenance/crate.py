@@ -6,10 +6,17 @@ from typing import Any
 from urllib.parse import quote
 
 from nestopt.errors import NestoptError
-from nestopt.replication.files import atomic
+from nestopt.replication.files import atomic, sha256
 from nestopt.replication.provenance.atomic_folder import atomic_folder
 from nestopt.replication.provenance.audit import require_sound
-from nestopt.replication.provenance.record import OUTSIDE, Record, absolute, name_in
+from nestopt.replication.provenance.record import (
+    OUTSIDE,
+    HashedFile,
+    InputFile,
+    JobRecord,
+    absolute,
+    name_in,
+)
 from nestopt.replication.provenance.run_records import Run, is_prepared_data, open_run, own_files
 
 _METADATA = "ro-crate-metadata.json"
@@ -63,15 +70,20 @@ def _add_work(crate: Any, identifier: str, kind: str = "CreativeWork", **propert
 
 
 def _add_run(
-    crate: Any, run: Run, records: dict[str, Record], last: list[str], workflow: Any
+    crate: Any, run: Run, records: dict[str, JobRecord], last: list[str], workflow: Any
 ) -> Any:
     """The whole run: from the raw data to the figures."""
-    raw = {e["path"]: e for record in records.values() for e in record["inputs"] if "origin" in e}
+    raw = {
+        file.path: file
+        for record in records.values()
+        for file in record.inputs
+        if file.origin is not None
+    }
     return crate.add_action(
         workflow,
         identifier="#run",
         object=[_add_file(crate, run, entry) for entry in raw.values()],
-        result=[_add_file(crate, run, entry) for job in last for entry in records[job]["outputs"]],
+        result=[_add_file(crate, run, entry) for job in last for entry in records[job].outputs],
         properties={"name": f"The run behind {run.figures}/", "actionStatus": _COMPLETED},
     )
 
@@ -87,37 +99,41 @@ def _add_workflow(crate: Any, root: Path) -> Any:
     return crate.add_workflow(root / "Snakefile", "Snakefile", main=True, lang="snakemake")
 
 
-def _add_job(crate: Any, run: Run, name: str, record: Record, tool: Any) -> Any:
+def _add_job(crate: Any, run: Run, name: str, record: JobRecord, tool: Any) -> Any:
     own_sources = [
-        {"path": file, "sha256": hashed}
-        for file, hashed in record["code"]["files"].items()
+        HashedFile(file, hashed)
+        for file, hashed in record.code.files.items()
         if not file.startswith("nestopt/")
     ]
-    settings = {key: record[key] for key in ("grade", "commit", "dirty", "device") if key in record}
+    settings: dict[str, Any] = {"grade": record.grade}
+    if record.commit:
+        settings |= {"commit": record.commit, "dirty": record.dirty}
+    settings["device"] = record.device
     properties = {
-        "name": f"{record['stage']}: {record['outputs'][0]['path']}",
-        "description": " ".join([json.dumps(settings), *record["notes"]]),
+        "name": f"{record.stage}: {record.outputs[0].path}",
+        "description": " ".join([json.dumps(settings), *record.notes]),
         "actionStatus": _COMPLETED,
-        "subjectOf": _add_file(crate, run, {"path": name, "sha256": run.record_hash(name)}),
+        "subjectOf": _add_file(crate, run, HashedFile(name, sha256(run.root / name))),
     }
     return crate.add_action(
         tool,
         identifier=f"#job/{quote(name)}",
-        object=[_add_file(crate, run, entry) for entry in record["inputs"] + own_sources],
-        result=[_add_file(crate, run, entry) for entry in record["outputs"]],
+        object=[_add_file(crate, run, entry) for entry in [*record.inputs, *own_sources]],
+        result=[_add_file(crate, run, entry) for entry in record.outputs],
         properties=properties,
     )
 
 
-def _add_file(crate: Any, run: Run, entry: dict[str, Any]) -> Any:
-    name = entry["path"]
-    if "origin" in entry or name.startswith(("data/", OUTSIDE)) or is_prepared_data(name):
+def _add_file(crate: Any, run: Run, entry: HashedFile) -> Any:
+    name = entry.path
+    origin = entry.origin if isinstance(entry, InputFile) else None
+    if origin is not None or name.startswith(("data/", OUTSIDE)) or is_prepared_data(name):
         entity = _add_work(crate, f"#data/{quote(name)}", name=name)
-        if "origin" in entry:
-            entity["description"] = f"Not included. Origin: {entry['origin']}"
+        if origin is not None:
+            entity["description"] = f"Not included. Origin: {origin}"
     else:
         entity = crate.get(quote(name)) or crate.add_file(run.locate(name), name)
-    entity["identifier"] = f"sha256:{entry['sha256']}"
+    entity["identifier"] = f"sha256:{entry.sha256}"
     return entity
 
 

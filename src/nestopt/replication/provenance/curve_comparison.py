@@ -1,19 +1,20 @@
 """Compare one figure or table with the reference's, curve by curve or row by row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from nestopt.replication.files import read_json
+from nestopt.replication.formats import parse
 from nestopt.replication.provenance import seed_spread, tolerances
+from nestopt.replication.provenance.format_views import CaptionView, CurveView
+from nestopt.replication.provenance.tolerances import CsvRows
 
-Data = Literal["same", "vintage", "other"]  # of a panel, against the reference's
+DataRelation = Literal["same", "vintage", "other"]  # of a panel, against the reference's
 OPENING, OPENING_IN_FLOAT32 = 1e-5, 1e-2
-# Records of earlier releases lack the second.
-PROBES = {"opening": "its first steps move by", "probe": "the probe of its schedule gives"}
 
 
 class Difference(NamedTuple):
@@ -24,42 +25,42 @@ class Difference(NamedTuple):
 
 
 @dataclass
-class Pair:
-    """Two CSVs. `panels` says how each panel's data relates, and `rest` that of any other."""
+class CsvPair:
+    """Our CSV and the reference's."""
 
     ours: Path
     theirs: Path
-    panels: dict[str, Data] = field(default_factory=dict)
+    panels: dict[str, DataRelation] = field(default_factory=dict)  # how each one's data relates
     trained: bool = False  # networks in float32
-    rest: Data = "same"
+    rest: DataRelation = "same"  # that of any other panel
 
-    def findings(self) -> list[Difference]:
-        (header, *rows), (expected_header, *expected) = map(
-            tolerances.read, (self.ours, self.theirs)
-        )
+    def differences(self) -> list[Difference]:
+        header, *rows = tolerances.read_csv(self.ours)
+        expected_header, *expected = tolerances.read_csv(self.theirs)
         if header[: len(expected_header)] == expected_header != header:
             # A later release may have added columns.
             header, *rows = (line[: len(expected_header)] for line in [header, *rows])
         if fault := tolerances.malformed(header, rows, expected_header, expected):
             return [Difference("differs", fault)]
         self._summaries = [_summaries(path) for path in (self.ours, self.theirs)]
-        parts = self._curves if header == tolerances.COLUMNS else self._rows
-        return [*self._openings(), *parts(header, rows, expected)]
+        if header == tolerances.COLUMNS:
+            return [*self._openings(), *self._curves(rows, expected)]
+        return [*self._openings(), *self._rows(header, rows, expected)]
 
     def _openings(self) -> Iterator[Difference]:
         ours, theirs = self._summaries
         tolerance = OPENING_IN_FLOAT32 if self.trained else OPENING
         for key in (key for key in theirs if key in ours and self.panels.get(key[0]) == "same"):
-            for name, words in PROBES.items():
-                found, wanted = ours[key].get(name), theirs[key].get(name)
+            for words, found, wanted in (
+                ("its first steps move by", ours[key].opening, theirs[key].opening),
+                ("the probe of its schedule gives", ours[key].probe, theirs[key].probe),
+            ):
                 if found and wanted and not np.allclose(found, wanted, rtol=tolerance, atol=0):
                     text = f"{words} {found}, against the reference's {wanted}"
                     yield Difference("differs", f"{', '.join(key)}: {text}")
                     break
 
-    def _curves(
-        self, _: Any, rows: tolerances.Rows, expected_rows: tolerances.Rows
-    ) -> Iterator[Difference]:
+    def _curves(self, rows: CsvRows, expected_rows: CsvRows) -> Iterator[Difference]:
         ours, theirs = tolerances.by_curve(rows), tolerances.by_curve(expected_rows)
         for key in sorted(ours.keys() | theirs.keys()):
             name, panel = ", ".join(key), self._panel(key[0])
@@ -71,13 +72,12 @@ class Pair:
                 yield Difference("differs", f"{name}: only in {side}")
             elif tolerances.compare_curve(ours[key], theirs[key], self.trained):
                 found, wanted = (_banded(curves, key) for curves in (ours, theirs))
-                how = {"linear": self.trained, "vintage": data == "vintage"}
-                fault = seed_spread.curves_differ(found, wanted, self._runs(), **how)
-                yield self._finding(name, fault, panel, key[1])
+                fault = seed_spread.curves_differ(
+                    found, wanted, self._runs(), linear=self.trained, vintage=data == "vintage"
+                )
+                yield self._difference(name, fault, panel, key[1])
 
-    def _rows(
-        self, header: list[str], rows: tolerances.Rows, expected: tolerances.Rows
-    ) -> Iterator[Difference]:
+    def _rows(self, header: list[str], rows: CsvRows, expected: CsvRows) -> Iterator[Difference]:
         if len(rows) != len(expected):
             yield Difference("differs", f"{len(rows)} rows; the reference has {len(expected)}")
             return
@@ -93,32 +93,25 @@ class Pair:
                     for column, cell, other in cells
                     if seed_spread.cells_differ(cell, other, wanted, self._runs())
                 )
-                yield self._finding(f"row {number}", next(faults, None), *[*row, ""][:2])
+                panel, curve = row[0], row[1] if len(row) > 1 else ""
+                yield self._difference(f"row {number}", next(faults, None), panel, curve)
 
-    def _finding(self, name: str, fault: str | None, panel: str, curve: str) -> Difference:
+    def _difference(self, name: str, fault: str | None, panel: str, curve: str) -> Difference:
         if fault is None:
             vintage = self.panels.get(panel, self.rest) == "vintage"
             how = "the same shape" if vintage else "within the spread between seeds"
             return Difference("equivalent", f"{name}: {how}")
-        ours, theirs = (
-            next(
-                (
-                    s
-                    for s in each.values()
-                    if s["panel"] == panel and curve in (s["curve"], s["label"])
-                ),
-                {},
-            )
-            for each in self._summaries
-        )
-        found, wanted = ours.get("options"), theirs.get("options")
+        ours, theirs = (_find(each.values(), panel, curve) for each in self._summaries)
         # Each tuning must have seen the other's winner as a tie; the opening still guards the code.
         if (
-            found != wanted
-            and found in theirs.get("as_good", ())
-            and wanted in ours.get("as_good", ())
+            ours
+            and theirs
+            and ours.options != theirs.options
+            and ours.options in theirs.as_good
+            and theirs.options in ours.as_good
         ):
-            text = f"tuning chose {found} for {wanted}, which both runs found to be as good"
+            choice = f"{ours.options} for {theirs.options}"
+            text = f"tuning chose {choice}, which both runs found to be as good"
             return Difference("equivalent", f"{name}: {text}")
         return Difference("differs", f"{name}: {fault}")
 
@@ -127,19 +120,25 @@ class Pair:
 
     def _runs(self) -> int:
         return min(
-            (each["runs"] for each in self._summaries[1].values()), default=seed_spread.USUAL_RUNS
+            (each.runs for each in self._summaries[1].values()), default=seed_spread.USUAL_RUNS
         )
 
 
-def _summaries(csv: Path) -> dict[tuple[str, str], dict[str, Any]]:
+def _summaries(csv: Path) -> dict[tuple[str, str], CurveView]:
+    path = csv.with_suffix(".caption.json")
     try:
-        curves = read_json(csv.with_suffix(".caption.json")).get("curves", [])
+        content = read_json(path)
     except (OSError, ValueError):
         return {}
-    return {(each["panel"], each["curve"]): each for each in curves}
+    return parse(CaptionView, content, path).by_panel_and_curve()
 
 
-def _banded(curves: dict[tuple[str, str], tolerances.Rows], key: tuple[str, str]) -> np.ndarray:
+def _find(curves: Iterable[CurveView], panel: str, name: str) -> CurveView | None:
+    """A figure names a curve by its key, and a table by its label."""
+    return next((c for c in curves if c.panel == panel and name in (c.curve, c.label)), None)
+
+
+def _banded(curves: dict[tuple[str, str], CsvRows], key: tuple[str, str]) -> np.ndarray:
     curve, measured = (
         np.array(
             [[tolerances.number(cell) for cell in point] for point in curves.get(each, curves[key])]

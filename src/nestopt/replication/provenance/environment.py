@@ -6,7 +6,8 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+
+from nestopt.replication.formats import Format
 
 _PACKAGES = {
     *("nestopt", "numpy", "scipy", "numba", "llvmlite", "jax", "jaxlib", "cupy", "openpyxl"),
@@ -20,27 +21,34 @@ _THREAD_VARIABLES = (
 )
 
 
-def environment() -> dict[str, Any]:
-    return {
-        "python": platform.python_version(),
-        "platform": f"{platform.system()} {platform.machine()}",
-        "threads": {name: os.environ.get(name) for name in _THREAD_VARIABLES},
-        "packages": _package_versions(),
-    }
+class Environment(Format):
+    python: str
+    platform: str
+    threads: dict[str, str | None]  # the variables that cap them
+    packages: dict[str, str]  # their versions
 
 
-def git_state(root: Path) -> dict[str, Any]:
+def environment() -> Environment:
+    return Environment(
+        python=platform.python_version(),
+        platform=f"{platform.system()} {platform.machine()}",
+        threads={name: os.environ.get(name) for name in _THREAD_VARIABLES},
+        packages=_package_versions(),
+    )
+
+
+def git_state(root: Path) -> tuple[str, bool] | tuple[None, None]:
     """The commit, and whether tracked files differ from it; nothing outside git."""
     command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch", "-uno", "."]
     try:
         status = subprocess.run(command, cwd=root, capture_output=True, check=True, timeout=30)
     except (OSError, subprocess.SubprocessError):
-        return {}
+        return None, None
     lines = status.stdout.decode(errors="replace").splitlines()
     commit = next(line.split()[-1] for line in lines if line.startswith("# branch.oid"))
     if commit == "(initial)":
-        return {}
-    return {"commit": commit, "dirty": any(not line.startswith("#") for line in lines)}
+        return None, None
+    return commit, any(not line.startswith("#") for line in lines)
 
 
 def _package_versions() -> dict[str, str]:

@@ -7,7 +7,8 @@ from nestopt.errors import NestoptError
 from nestopt.replication.provenance.atomic_folder import atomic_folder
 from nestopt.replication.provenance.audit import require_sound
 from nestopt.replication.provenance.bundle import INDEX, write_bundle
-from nestopt.replication.provenance.record import Record, absolute, name_in
+from nestopt.replication.provenance.format_views import ConfigView
+from nestopt.replication.provenance.record import JobRecord, absolute, name_in
 from nestopt.replication.provenance.run_records import Run, open_run, own_files
 
 MAX_FILE_BYTES = 1_000_000
@@ -40,21 +41,22 @@ def publish(figures: Path, destination: Path, *, older_code: bool = False) -> No
         for name, file in zip(names, files, strict=True):
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(run.locate(name), folder / file)
-        write_bundle(folder, records, run.figures, files)
+        write_bundle(folder, run, records, files)
         _require_small(folder)
         for inner in within:
             shutil.copytree(inner, folder / inner.name)
 
 
 def _published_outputs(run: Run, job: str) -> list[str]:
-    names = (output["path"] for output in run.record(job)["outputs"])
+    names = (output.path for output in run.record(job).outputs)
     return [n for n in names if n.startswith(f"{run.figures}/") and n.endswith(_PUBLISHED)]
 
 
-def _require_default_scale(records: dict[str, Record]) -> None:
-    if any("variant" in record["config"] for record in records.values()):
+def _require_default_scale(records: dict[str, JobRecord]) -> None:
+    configs = [ConfigView.of(record) for record in records.values()]
+    if any(config.variant is not None for config in configs):
         raise NestoptError("A variant is not published. Run the workflow without `variant=`.")
-    scales = (record["config"].get("scale") for record in records.values())
+    scales = (config.scale for config in configs)
     names = {scale.get("name") if isinstance(scale, dict) else scale for scale in scales} - {None}
     if names != {"default"}:
         found = ", ".join(sorted(map(str, names - {"default"}))) or "not recorded"
@@ -64,11 +66,9 @@ def _require_default_scale(records: dict[str, Record]) -> None:
         )
 
 
-def _require_real_data(records: dict[str, Record]) -> None:
+def _require_real_data(records: dict[str, JobRecord]) -> None:
     synthetic = [
-        record["outputs"][0]["path"]
-        for record in records.values()
-        if record["grade"] == "synthetic"
+        record.outputs[0].path for record in records.values() if record.grade == "synthetic"
     ]
     if synthetic:
         earliest = min(synthetic, key=lambda name: not name.startswith("results/data/"))
@@ -81,7 +81,7 @@ def _require_real_data(records: dict[str, Record]) -> None:
 def _require_records(run: Run, names: list[str], destination: Path) -> None:
     """A result that has lost its record must not drop out of the reference unnoticed."""
     others = {job for job, folder in run.folders().items() if folder != run.figures}
-    theirs = {output["path"] for job in others for output in run.record(job)["outputs"]}
+    theirs = {output.path for job in others for output in run.record(job).outputs}
     for path in own_files(run.root / run.figures, "*"):
         name = name_in(run.root, path)
         is_result = name.endswith((".csv", "/verdicts.json")) and name not in theirs

@@ -7,25 +7,67 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from msgspec import UNSET, UnsetType
+
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication import grades
 from nestopt.replication.files import sha256, write_text
+from nestopt.replication.formats import VERSION, Format, parse
 from nestopt.replication.provenance import sources as source_code
 from nestopt.replication.provenance.checksummed_json import (
     DamagedError,
     read_checksummed,
     with_checksum,
 )
-from nestopt.replication.provenance.environment import environment, git_state
+from nestopt.replication.provenance.environment import Environment, environment, git_state
 
 SUFFIX = ".provenance.json"
 PATTERN = f"[!.]*{SUFFIX}"  # a record that is still being written starts with a dot
 OUTSIDE = "<outside>/"  # stands for the folder of a file that is not under the root
 GENERATED = ("results/", "figures/")  # where jobs write
 
-Record = dict[str, Any]
-
 _ABSOLUTE_PATH = re.compile(r"(?<![^\s'\"(=])(?:file://)?(/[\w.-]+/[^\s'\"(),;]*)")
+
+
+class HashedFile(Format):
+    path: str  # from the project's root
+    sha256: str
+
+
+class InputFile(HashedFile):
+    origin: str | None = None  # where a raw file came from
+    record: HashedFile | None = None  # that of the job which made it
+
+
+class JobCode(Format):
+    digest: str
+    location: str  # of nestopt: "src" or "installed"
+    files: dict[str, str]  # the hash of each source file
+
+
+class JobRecord(Format, kw_only=True):
+    """A `*.provenance.json`, after its checksum. docs/provenance.md explains each field."""
+
+    version: int
+    stage: str
+    job: str | UnsetType | None = UNSET  # the job's digest, which earlier releases did not write
+    root: str
+    grade: str
+    notes: list[str]
+    outputs: list[HashedFile]
+    inputs: list[InputFile]
+    config: dict[str, Any]  # its keys differ by stage
+    seeds: Any  # a run's are lists by panel
+    code: JobCode
+    commit: str | None = None
+    dirty: bool | None = None
+    device: str
+    environment: Environment
+
+    @property
+    def parents(self) -> list[HashedFile]:
+        """The records of the job's inputs."""
+        return [file.record for file in self.inputs if file.record]
 
 
 def record_path(output: Path) -> Path:
@@ -47,10 +89,27 @@ def write_record(
     root: Path = Path(),
     job: str | None = None,
 ) -> Path:
-    """Record a finished job at `record_path(outputs[0])`, and return that path.
+    """Record a finished job, so that `audit` can trace its outputs.
 
-    Relative paths start at `root`. `origins` says where raw files came from; they count as
-    inputs. The grade defaults to the worst among the inputs' records. `job` is its digest.
+    Args:
+        outputs: The files that the job wrote, all under `root`.
+        stage: The kind of job.
+        inputs: The files that it read. Each is linked to its own record, if it has one.
+        config: Its resolved settings, as anything that JSON can hold.
+        sources: The hash of each of its source files, from `source_files`.
+        seeds: The seeds that it used.
+        grade: The data's grade. By default it is the worst among the inputs' records.
+        notes: Remarks, which the audit shows.
+        origins: Where each raw file came from. These files count as inputs.
+        device: What the job ran on.
+        root: The project's root, where relative paths start.
+        job: The digest by which the workflow knows the job.
+
+    Returns:
+        The record's path, which is the first output's with the suffix `.provenance.json`.
+
+    Raises:
+        NestoptError: If a file is missing, an output is outside `root`, or the grade is unknown.
     """
     if grade is not None and grade not in grades.GRADES:
         raise unknown("grade", grade, grades.GRADES)
@@ -61,34 +120,41 @@ def write_record(
     path = record_path(root / made[0])
     used, input_grades = _describe_inputs(root, inputs, origins)
     is_checkout = (root / "src").resolve() == source_code.PACKAGE.parent
-    record = {
-        "stage": stage,
-        "job": job,
-        "root": Path(os.path.relpath(root, path.parent)).as_posix(),
-        "grade": grade or grades.worst(input_grades),
-        "notes": portable(list(notes), root),
-        "outputs": [{"path": name, "sha256": _hash(root / name)} for name in made],
-        "inputs": used,
-        "config": portable(config, root),
-        "seeds": portable(seeds, root),
-        "code": {
-            "digest": source_code.digest(sources),
-            "location": "src" if is_checkout else "installed",
-            "files": portable(sources, root),
-        },
-        **git_state(root),
-        "device": device,
-        "environment": environment(),
-    }
+    commit, dirty = git_state(root)
+    record = JobRecord(
+        version=VERSION,
+        stage=stage,
+        job=job,
+        root=Path(os.path.relpath(root, path.parent)).as_posix(),
+        grade=grade or grades.worst(input_grades),
+        notes=portable(list(notes), root),
+        outputs=[HashedFile(name, _hash(root / name)) for name in made],
+        inputs=used,
+        config=portable(config, root),
+        seeds=portable(seeds, root),
+        code=JobCode(
+            digest=source_code.digest(sources),
+            location="src" if is_checkout else "installed",
+            files=portable(sources, root),
+        ),
+        commit=commit,
+        dirty=dirty,
+        device=device,
+        environment=environment(),
+    )
     write_text(path, with_checksum(record))
     return path
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: Path) -> JobRecord:
     """The record at `path`. A missing, damaged or newer one is a `NestoptError`."""
     if not path.is_file():
         raise NestoptError(f"No provenance record at {path}. Run the workflow to make it.")
-    return read_checksummed(path)
+    return _read(path)
+
+
+def _read(path: Path) -> JobRecord:
+    return parse(JobRecord, read_checksummed(path), path)
 
 
 def find_record(file: Path, search: bool = True) -> Path | None:
@@ -101,23 +167,23 @@ def find_record(file: Path, search: bool = True) -> Path | None:
     damage = None
     for candidate in _candidates(file, search):
         try:
-            record = read_checksummed(candidate)
+            record = _read(candidate)
         except DamagedError as error:
             damage = damage or error
             continue
         except FileNotFoundError:  # a job that runs meanwhile has just removed its record
             continue
         root = root_of(candidate, record)
-        if any(root / output["path"] == file for output in record["outputs"]):
+        if any(root / output.path == file for output in record.outputs):
             return candidate
     if damage:
         raise damage
     return None
 
 
-def root_of(path: Path, record: Record) -> Path:
+def root_of(path: Path, record: JobRecord) -> Path:
     """The project's root, as seen from the record at `path`."""
-    return absolute(path.parent / record["root"])
+    return absolute(path.parent / record.root)
 
 
 def absolute(path: Path) -> Path:
@@ -151,17 +217,17 @@ def _candidates(file: Path, search: bool) -> Iterator[Path]:
 
 def _describe_inputs(
     root: Path, inputs: Sequence[Path], origins: Mapping[Path, str]
-) -> tuple[list[dict[str, Any]], list[str]]:
+) -> tuple[list[InputFile], list[str]]:
     origin_of = {absolute(root / path): origin for path, origin in origins.items()}
     entries, input_grades = [], []
     for file in dict.fromkeys([*(absolute(root / path) for path in inputs), *origin_of]):
         name = name_in(root, file)
-        entry: dict[str, Any] = {"path": name, "sha256": _hash(file)}
+        entry = InputFile(name, _hash(file))
         if file in origin_of:
-            entry["origin"] = portable(origin_of[file], root)
+            entry.origin = portable(origin_of[file], root)
         elif own := _record_of_input(root, name):
-            entry["record"] = {"path": name_in(root, own), "sha256": sha256(own)}
-            input_grades.append(read_checksummed(own)["grade"])
+            entry.record = HashedFile(name_in(root, own), sha256(own))
+            input_grades.append(_read(own).grade)
         entries.append(entry)
     return entries, input_grades
 
@@ -190,4 +256,4 @@ def portable(value: Any, root: Path) -> Any:
         return {portable(str(key), root): portable(item, root) for key, item in value.items()}
     if isinstance(value, Sequence):
         return [portable(item, root) for item in value]
-    return portable(source_code.plain(value), root)
+    return portable(source_code.json_form(value), root)

@@ -5,21 +5,18 @@ from pathlib import Path
 
 from nestopt.errors import NestoptError
 from nestopt.replication.files import sha256
+from nestopt.replication.provenance.format_views import ConfigView
 from nestopt.replication.provenance.record import (
     PATTERN,
-    Record,
+    JobRecord,
     absolute,
     name_in,
     read_record,
     root_of,
 )
 
-OTHER_RUNS = (
-    "reference",
-    "smoke",
-    "full",
-    "study",
-)  # folders that figures/ holds beside its own run
+# The folders that figures/ holds beside its own run.
+OTHER_RUNS = ("reference", "smoke", "full", "study")
 
 
 class Run:
@@ -30,10 +27,10 @@ class Run:
     def __init__(self, root: Path, figures: str = "figures") -> None:
         self.root = root
         self.figures = figures
-        self._records: dict[str, Record] = {}
+        self._records: dict[str, JobRecord] = {}
         self._hashes: dict[Path, str | None] = {}
 
-    def record(self, name: str) -> Record:
+    def record(self, name: str) -> JobRecord:
         if name not in self._records:
             self._records[name] = read_record(self.root / name)
         return self._records[name]
@@ -54,15 +51,15 @@ class Run:
         """Whether this file is meant to be here."""
         return True
 
-    def upstream(self, names: Iterable[str]) -> dict[str, Record]:
+    def upstream(self, names: Iterable[str]) -> dict[str, JobRecord]:
         """These records and all that they descend from, in the order of their names."""
-        found: dict[str, Record] = {}
+        found: dict[str, JobRecord] = {}
         pending = list(names)
         while pending:
             name = pending.pop()
             if name not in found:
                 found[name] = self.record(name)
-                pending.extend(parents(found[name]))
+                pending.extend(parent.path for parent in found[name].parents)
         return dict(sorted(found.items()))
 
     def figure_jobs(self) -> list[str]:
@@ -73,12 +70,7 @@ class Run:
         """For each record under the run's folder, the folder of the run that it belongs to."""
         paths = own_files(self.root / self.figures, PATTERN)
         names = [name_in(self.root, path) for path in paths]
-        return {name: self.record(name)["config"].get("folder", self.figures) for name in names}
-
-
-def parents(record: Record) -> list[str]:
-    """The records of a job's inputs."""
-    return [entry["record"]["path"] for entry in record["inputs"] if "record" in entry]
+        return {name: ConfigView.of(self.record(name)).folder or self.figures for name in names}
 
 
 def is_prepared_data(name: str) -> bool:

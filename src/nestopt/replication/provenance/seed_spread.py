@@ -6,12 +6,12 @@ returns None if the two results could be such draws, and otherwise a sentence.
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import stdtrit
 
+from nestopt.replication.provenance.format_views import EffectView
 from nestopt.replication.provenance.tolerances import FLOOR, NUMBER, RELATIVE
 
 FALSE_ALARMS = 1e-4  # for one curve whose runs are wholly independent of the reference's
@@ -54,7 +54,9 @@ def curves_differ(
     allowed = RELATIVE * (1 / math.log(10) if in_logs else np.abs(wanted))
     if vintage:
         mean = mean - mean[0] + wanted[0]
-        allowed = allowed + VINTAGE_SHARE * np.ptp(wanted) + VINTAGE_MARGIN * in_logs
+        allowed = allowed + VINTAGE_SHARE * np.ptp(wanted)
+        if in_logs:
+            allowed += VINTAGE_MARGIN
     error = np.hypot(error, its_error)
     # Where all runs happen to agree, the interval has no width.
     error = np.maximum(error, max(0.5 * float(np.median(error)), 1e-300))
@@ -95,15 +97,20 @@ def cells_differ(cell: str, wanted: str, row: Sequence[str], runs: int) -> bool:
     return bool(np.abs(ours - theirs).max() > limit(runs) * error)
 
 
-def is_borderline(ours: Sequence[Mapping[str, Any]], theirs: Sequence[Mapping[str, Any]]) -> bool:
+def is_borderline(ours: Sequence[EffectView], theirs: Sequence[EffectView]) -> bool:
     """Whether some effects of a claim changed their outcome, and each by no more than chance."""
-    expected = {effect["what"]: effect for effect in theirs}
-    if {effect["what"] for effect in ours} != expected.keys():
+    expected = {effect.what: effect for effect in theirs}
+    if {effect.what for effect in ours} != expected.keys():
         return False
-    pairs = [(effect, expected[effect["what"]]) for effect in ours if effect.get("counts", True)]
-    changed = [(a, b) for a, b in pairs if a["outcome"] != b["outcome"]]
-    return bool(changed) and all(
-        abs(a["estimate"] - b["estimate"])
-        <= limit(USUAL_RUNS) * math.hypot(a["high"] - a["low"], b["high"] - b["low"]) / WIDTH
-        for a, b in changed
+    pairs = [(effect, expected[effect.what]) for effect in ours if effect.counts]
+    changed = [(a, b) for a, b in pairs if a.outcome != b.outcome]
+    return bool(changed) and all(_is_within_chance(a, b) for a, b in changed)
+
+
+def _is_within_chance(a: EffectView, b: EffectView) -> bool:
+    # A number that was not finite becomes NaN, and the comparison fails.
+    estimates, lows, highs = np.array(
+        [[a.estimate, b.estimate], [a.low, b.low], [a.high, b.high]], dtype=float
     )
+    allowed = limit(USUAL_RUNS) * math.hypot(*(highs - lows)) / WIDTH
+    return bool(abs(estimates[0] - estimates[1]) <= allowed)

@@ -19,9 +19,17 @@ _LEFT_OUT = ("nestopt/solving/catalog.py", "nestopt/replication/provenance/")
 
 
 def source_files(modules: Iterable[str], root: Path = Path()) -> dict[str, str]:
-    """The SHA-256 of these modules and of all that they import from nestopt, by file name.
+    """Hash these modules, and all that they import from nestopt, without importing any.
 
-    An entry is a dotted module name, or a user's own `.py` file relative to `root`.
+    Args:
+        modules: Dotted names of nestopt's modules, or paths of your own `.py` files.
+        root: The project's root, where those paths start.
+
+    Returns:
+        The SHA-256 of each file by its name, as `write_record` takes its `sources`.
+
+    Raises:
+        NestoptError: If a module or file does not exist, or has a syntax error.
     """
     pending = [_entry(module, root) for module in modules]
     hashes: dict[str, str] = {}
@@ -41,11 +49,11 @@ def is_module(name: str) -> bool:
 
 def digest(*things: Any) -> str:
     """A hash of JSON-able things that does not depend on the order of keys."""
-    text = json.dumps(things, sort_keys=True, separators=(",", ":"), default=plain)
+    text = json.dumps(things, sort_keys=True, separators=(",", ":"), default=json_form)
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def plain(value: Any) -> Any:
+def json_form(value: Any) -> Any:
     """The JSON form of a path, a mapping or a NumPy value."""
     if isinstance(value, Path):
         return value.as_posix()

@@ -5,9 +5,6 @@ import math
 import re
 from pathlib import Path
 
-from nestopt.errors import NestoptError
-from nestopt.replication.files import read_json
-
 RELATIVE = 1e-3
 FLOOR = 1e-11  # gaps below this are rounding error
 ACCURACY_POINTS = 3.0  # float32 training amplifies rounding
@@ -25,12 +22,12 @@ FORMER_WORDS = {"exceeded by the measurement": ("slower in the range run", "leve
 COLUMNS = ["panel", "method", "x", "mean", "low", "high"]
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
 
-Rows = list[list[str]]
-Curve = list[list[float]]  # rows of mean, low, high
+CsvRows = list[list[str]]
+BandedValues = list[list[float]]  # rows of mean, low, high
 
 
 def malformed(
-    header: list[str], rows: Rows, expected_header: list[str], expected: Rows
+    header: list[str], rows: CsvRows, expected_header: list[str], expected: CsvRows
 ) -> str | None:
     if header != expected_header:
         return f"columns are {','.join(header)}; the reference has {','.join(expected_header)}"
@@ -39,26 +36,19 @@ def malformed(
     return None
 
 
-def read_verdicts(path: Path) -> dict[str, dict]:
-    try:
-        return {claim["id"]: claim for claim in read_json(path)}
-    except (ValueError, KeyError, TypeError) as error:
-        raise NestoptError(f"{path} is not a list of verdicts. Make it again.") from error
-
-
-def read(path: Path) -> Rows:
+def read_csv(path: Path) -> CsvRows:
     with path.open(encoding="utf-8", errors="replace", newline="") as file:
         return [row for row in csv.reader(file) if row] or [[]]
 
 
-def by_curve(rows: Rows) -> dict[tuple[str, str], Rows]:
-    curves: dict[tuple[str, str], Rows] = {}
+def by_curve(rows: CsvRows) -> dict[tuple[str, str], CsvRows]:
+    curves: dict[tuple[str, str], CsvRows] = {}
     for panel, method, *point in rows:
         curves.setdefault((panel, method), []).append(point)
     return curves
 
 
-def compare_curve(points: Rows, expected_points: Rows, accuracies: bool) -> str | None:
+def compare_curve(points: CsvRows, expected_points: CsvRows, accuracies: bool) -> str | None:
     ours, expected = _values(points), _values(expected_points)
     if _diverged(ours) != _diverged(expected):
         return f"diverges only in {'this run' if _diverged(ours) else 'the reference'}"
@@ -81,7 +71,7 @@ def compare_curve(points: Rows, expected_points: Rows, accuracies: bool) -> str 
     return None
 
 
-def _values(points: Rows) -> Curve:
+def _values(points: CsvRows) -> BandedValues:
     return [[number(cell) for cell in point[1:]] for point in points]
 
 
@@ -89,15 +79,15 @@ def number(cell: str) -> float:
     return float(cell) if NUMBER.fullmatch(cell) or cell.lstrip("-") == "inf" else math.nan
 
 
-def _start(curve: Curve) -> float:
+def _start(curve: BandedValues) -> float:
     return next((abs(mean) for mean, _, _ in curve if math.isfinite(mean)), 0.0)
 
 
-def _diverged(curve: Curve) -> bool:
+def _diverged(curve: BandedValues) -> bool:
     return not abs(curve[-1][0]) <= BLOW_UP * max(_start(curve), 1.0)
 
 
-def _stable_length(curve: Curve) -> int:
+def _stable_length(curve: BandedValues) -> int:
     limit = ASCENT * _start(curve)
     return next((row for row, point in enumerate(curve) if not abs(point[0]) <= limit), len(curve))
 

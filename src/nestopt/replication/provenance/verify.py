@@ -2,20 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from msgspec import structs
+
 from nestopt._moved import current_name
 from nestopt.errors import NestoptError
+from nestopt.replication import formats
+from nestopt.replication.formats import Format
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.provenance import seed_spread, tolerances
 from nestopt.replication.provenance.audit import audit_jobs
-from nestopt.replication.provenance.audit_result import LinkStatus
+from nestopt.replication.provenance.audit_result import FileStatus
 from nestopt.replication.provenance.bundle import PublishedRun
-from nestopt.replication.provenance.checksummed_json import VERSION
-from nestopt.replication.provenance.curve_comparison import Data, Pair
-from nestopt.replication.provenance.curve_origins import settings_behind
+from nestopt.replication.provenance.curve_comparison import CsvPair, DataRelation
+from nestopt.replication.provenance.curve_origins import curve_origins
+from nestopt.replication.provenance.format_views import ConfigView, EffectView, VerdictView
 from nestopt.replication.provenance.run_records import Run, is_prepared_data, open_run
 from nestopt.solving import catalog
 
@@ -31,6 +35,16 @@ class FileComparison:
     status: Literal["agrees", "equivalent", "differs", "skipped"]
     reason: str = ""
     differences: tuple[str, ...] = ()
+
+
+class VerificationJson(Format):
+    """What `nestopt verify --json` prints."""
+
+    version: int
+    ok: bool
+    edited: list[str]
+    tolerances: dict[str, float]
+    comparisons: list[FileComparison]
 
 
 @dataclass
@@ -72,13 +86,11 @@ class Verification:
         return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "version": VERSION,
-            "ok": self.ok,
-            "edited": self.edited,
-            "tolerances": tolerances.TOLERANCES,
-            "comparisons": [asdict(item) for item in self.comparisons],
-        }
+        return formats.plain(
+            VerificationJson(
+                formats.VERSION, self.ok, self.edited, tolerances.TOLERANCES, self.comparisons
+            )
+        )
 
 
 def verify(figures: Path, reference: Path) -> Verification:
@@ -96,22 +108,22 @@ def verify(figures: Path, reference: Path) -> Verification:
     for name, inputs in matches.items():
         files = (_file(ours, name), _file(published, name))
         if name == _VERDICTS and name in made and name in expected and not edited[name]:
-            rules = ours.record(made[name])["config"], published.record(expected[name])["config"]
+            rules = ours.record(made[name]).config, published.record(expected[name]).config
             # Experiments that were left out bear only on their own figures.
             same_rules = set(_differing(*rules)) <= {"experiments", "skipped"}
             comparisons += _compare_verdicts(*files, matches, same_rules)
         elif inputs.obstacle and set(inputs.panels.values()) <= {"other"}:
             comparisons.append(FileComparison(name, "skipped", inputs.obstacle))
         else:
-            rest: Data = "vintage" if inputs.vintage else "same"
-            pair = Pair(*files, inputs.panels, name.startswith(_TRAINED_NETWORKS), rest)
+            rest: DataRelation = "vintage" if inputs.vintage else "same"
+            pair = CsvPair(*files, inputs.panels, name.startswith(_TRAINED_NETWORKS), rest)
             comparisons.append(_compare_file(name, pair, inputs))
     return Verification(comparisons, sorted(set().union(*edited.values())))
 
 
 def _edited_since(run: Run, job: str) -> set[str]:
     faults = audit_jobs(run, [job]).faults
-    return {link.path for link in faults if link.status == LinkStatus.SOURCE_CHANGED}
+    return {file.path for file in faults if file.status == FileStatus.SOURCE_CHANGED}
 
 
 class _InputMatch(NamedTuple):
@@ -119,19 +131,22 @@ class _InputMatch(NamedTuple):
 
     obstacle: str = ""  # why it cannot be compared as a whole
     vintage: str = ""  # the data that is another vintage of the reference's
-    panels: dict[str, Data] = {}  # noqa: RUF012
+    panels: dict[str, DataRelation] = {}  # noqa: RUF012
 
 
-def _compare_file(name: str, pair: Pair, inputs: _InputMatch) -> FileComparison:
-    findings = pair.findings()
-    faults = [finding.text for finding in findings if finding.status == "differs"]
-    notes = [f"compared by shape, on another vintage of {inputs.vintage}"] * bool(inputs.vintage)
+def _compare_file(name: str, pair: CsvPair, inputs: _InputMatch) -> FileComparison:
+    differences = pair.differences()
+    notes = []
+    if inputs.vintage:
+        notes.append(f"compared by shape, on another vintage of {inputs.vintage}")
     if left_out := [panel for panel, data in inputs.panels.items() if data == "other"]:
         notes.append(f"without {', '.join(left_out)}, which has other data")
-    status: Any = "differs" if faults else "equivalent" if findings else "agrees"
-    return FileComparison(
-        name, status, "; ".join(notes), tuple(faults or [f.text for f in findings])
-    )
+    reason = "; ".join(notes)
+    if faults := tuple(each.text for each in differences if each.status == "differs"):
+        return FileComparison(name, "differs", reason, faults)
+    if differences:
+        return FileComparison(name, "equivalent", reason, tuple(each.text for each in differences))
+    return FileComparison(name, "agrees", reason)
 
 
 def _file(run: Run, name: str) -> Path:
@@ -142,9 +157,9 @@ def _results(run: Run) -> dict[str, str]:
     """The job behind each comparable file that is there, by its name within the figures."""
     results = {}
     for job in run.figure_jobs():
-        for output in run.record(job)["outputs"]:
-            name = output["path"].removeprefix(f"{run.figures}/")
-            if name == output["path"] or not (name.endswith(".csv") or name == _VERDICTS):
+        for output in run.record(job).outputs:
+            name = output.path.removeprefix(f"{run.figures}/")
+            if name == output.path or not (name.endswith(".csv") or name == _VERDICTS):
                 continue
             if _file(run, name).is_file():
                 results[name] = job
@@ -172,24 +187,25 @@ def _match_inputs(
     relations = {
         key: _relation(data.get(key), expected_data.get(key)) for key in data | expected_data
     }
-    other, vintage = (
-        [k for k, r in relations.items() if r == kind] for kind in ("other", "vintage")
-    )
+    other = [key for key, relation in relations.items() if relation == "other"]
+    vintage = [key for key, relation in relations.items() if relation == "vintage"]
     obstacle = f"other data ({_some(other)})" if other else ""
     if changed := _differing(configs, expected_configs):
         return _InputMatch(obstacle or f"other config ({_some(changed)})")
-    mine, theirs = (
-        settings_behind(r, r.record(j)) for r, j in ((ours, job), (published, published_job))
-    )
-    panels = {key[0]: _relation(mine[key][2:], theirs[key][2:]) for key in mine}
+    mine = curve_origins(ours, ours.record(job))
+    theirs = curve_origins(published, published.record(published_job))
+    panels = {key[0]: _relation(mine[key].data, theirs[key].data) for key in mine}
     return _InputMatch(obstacle, ", ".join(Path(each).stem for each in vintage), panels)
 
 
-def _relation(ours: tuple[str, ...] | None, theirs: tuple[str, ...] | None) -> Data:
+def _relation(ours: tuple[str, str] | None, theirs: tuple[str, str] | None) -> DataRelation:
     """Of two data sets, each given by its hash and its grade."""
-    if ours and theirs and ours[0] == theirs[0]:
+    if ours is None or theirs is None:
+        return "other"
+    (our_hash, our_grade), (their_hash, their_grade) = ours, theirs
+    if our_hash == their_hash:
         return "same"
-    return "vintage" if ours and theirs and not {ours[1], theirs[1]} & {*STAND_INS} else "other"
+    return "other" if our_grade in STAND_INS or their_grade in STAND_INS else "vintage"
 
 
 def _inputs(run: Run, job: str) -> tuple[dict[str, tuple[str, str]], dict[str, Any]]:
@@ -200,26 +216,25 @@ def _inputs(run: Run, job: str) -> tuple[dict[str, tuple[str, str]], dict[str, A
         name = pending.pop()
         if name in configs:
             continue
-        config = {key: it for key, it in run.record(name)["config"].items() if key not in _WORDING}
+        config = {key: it for key, it in run.record(name).config.items() if key not in _WORDING}
         configs[name] = config
         if "function" in config:  # a measurement is the same wherever its module lies
             module, colon, function = config["function"].rpartition(":")
             config["function"] = current_name(module) + colon + function
         if "curve" in config:
             config["panels"] = {panel: _with_defaults(s) for panel, s in config["panels"].items()}
-        for entry in run.record(name)["inputs"]:
-            if is_prepared_data(entry["path"]) or "origin" in entry:
-                # Nothing says what a file without a record is a vintage of.
-                prepared = run.record(entry["record"]["path"]) if "record" in entry else None
-                data[entry["path"]] = (
-                    entry["sha256"],
-                    prepared["grade"] if prepared else "substitute",
-                )
-                if prepared:  # data that was prepared in another way is no vintage
-                    configs[entry["path"]] = prepared["config"].get("options")
+        for file in run.record(name).inputs:
+            is_data = is_prepared_data(file.path) or file.origin is not None
+            if is_data and file.record:
+                prepared = run.record(file.record.path)
+                data[file.path] = (file.sha256, prepared.grade)
+                # Data that was prepared in another way is no vintage.
+                configs[file.path] = ConfigView.of(prepared).options
+            elif is_data:  # nothing says what a file without a record is a vintage of
+                data[file.path] = (file.sha256, "substitute")
             # How the data arrived, by mirror or download, does not bear on the result.
-            elif "record" in entry and not entry["path"].startswith("results/data/"):
-                pending.append(entry["record"]["path"])
+            elif file.record and not file.path.startswith("results/data/"):
+                pending.append(file.record.path)
     return data, configs
 
 
@@ -242,34 +257,42 @@ def _some(names: list[str]) -> str:
 def _compare_verdicts(
     file: Path, reference: Path, matches: dict[str, _InputMatch], same_rules: bool
 ) -> Iterator[FileComparison]:
-    ours, expected = tolerances.read_verdicts(file), tolerances.read_verdicts(reference)
+    ours, expected = _read_verdicts(file), _read_verdicts(reference)
     for claim in expected | ours:
-        name, found, wanted = f"verdict {claim}", ours.get(claim, {}), expected.get(claim, {})
+        name, absent = f"verdict {claim}", VerdictView(claim)
+        found, wanted = ours.get(claim, absent), expected.get(claim, absent)
         # A claim that names its figure is not held up by other data behind other figures.
-        basis = f"{wanted.get('figure')}.csv"
+        basis = f"{wanted.figure}.csv"
         inputs = matches[basis if same_rules and basis in matches else _VERDICTS]
-        words = [
-            ", ".join(side[key] for key in ("verdict", "standing") if key in side) or "absent"
-            for side in (found, wanted)
-        ]
-        note = f"on another vintage of {inputs.vintage}" * bool(inputs.vintage)
+        note = f"on another vintage of {inputs.vintage}" if inputs.vintage else ""
         if inputs.obstacle:
             yield FileComparison(name, "skipped", inputs.obstacle)
-        elif words[0] == words[1]:
+        elif _words(found) == _words(wanted):
             yield FileComparison(name, "agrees", note)
         else:
-            difference = f"'{words[0]}'; the reference has '{words[1]}'"
+            difference = f"'{_words(found)}'; the reference has '{_words(wanted)}'"
             if seed_spread.is_borderline(_effects(found), _effects(wanted)):
                 yield FileComparison(name, "equivalent", note, (f"{difference}, by a close call",))
             else:
                 yield FileComparison(name, "differs", note, (difference,))
 
 
-def _effects(verdict: dict[str, Any]) -> list[dict[str, Any]]:
+def _read_verdicts(path: Path) -> dict[str, VerdictView]:
+    try:
+        return {claim.id: claim for claim in formats.read(list[VerdictView], path)}
+    except ValueError as error:
+        raise NestoptError(f"{path} is not a list of verdicts. Make it again.") from error
+
+
+def _words(verdict: VerdictView) -> str:
+    return ", ".join(word for word in (verdict.verdict, verdict.standing) if word) or "absent"
+
+
+def _effects(verdict: VerdictView) -> list[EffectView]:
     """Those of the main reading, and in a study the deciding ones of every other."""
-    return verdict.get("effects", []) + [
-        reading[key] | {"what": f"{reading['reading']}, {key}"}
-        for reading in verdict.get("readings", [])
-        for key in ("effect", "fresh_effect")
-        if key in reading
-    ]
+    effects = list(verdict.effects)
+    for reading in verdict.readings:
+        for kind, effect in (("effect", reading.effect), ("fresh_effect", reading.fresh_effect)):
+            if effect:
+                effects.append(structs.replace(effect, what=f"{reading.reading}, {kind}"))
+    return effects

@@ -6,15 +6,16 @@ from typing import Any
 
 from nestopt.replication.planning.plan import REBUILT, STUDY, Options
 from nestopt.replication.provenance.audit_result import Audit
-from nestopt.replication.provenance.audit_summary import variant_overrides
-from nestopt.replication.provenance.record import Record, portable
+from nestopt.replication.provenance.audit_summary import variant_of, variant_overrides
+from nestopt.replication.provenance.format_views import ConfigView
+from nestopt.replication.provenance.record import JobRecord, portable
 
 # These only say where other jobs' results are; those jobs are compared themselves.
 _PLACES = ("files", "picks", "tuning", "optimum", "results", "fresh", "optima")
 _OF_THE_STUDY = ("@reading-", "@search-", "@fresh/", f"/{STUDY}/verdicts")
 
 
-def stale(audit: Audit) -> list[str] | None:
+def changed_settings(audit: Audit) -> list[str] | None:
     """One line for each changed setting, or None if no plan can be made."""
     from nestopt.replication.planning.planner import make_plan
 
@@ -31,19 +32,19 @@ def stale(audit: Audit) -> list[str] | None:
         return [f"it no longer composes: {error}"]
     changes = []
     for record in records:
-        output = record["outputs"][0]["path"]
+        output = record.outputs[0].path
         if output not in jobs:
             changes.append(f"no job makes {output} any more")
         else:
-            changes += _differences(record["config"], portable(jobs[output].config, run.root))
+            changes += _differences(record.config, portable(jobs[output].config, run.root))
     return list(dict.fromkeys(changes))
 
 
-def _options(records: list[Record]) -> Options | None:
-    configs = [record["config"] for record in records]
+def _options(records: list[JobRecord]) -> Options | None:
+    configs = [ConfigView.of(record) for record in records]
     # Every run plans the variant `rebuilt`, so its results need no options.
-    outputs = [record["outputs"][0]["path"].replace(f"@{REBUILT}/", "/") for record in records]
-    variant = next((config["variant"] for config in configs if "variant" in config), None)
+    outputs = [record.outputs[0].path.replace(f"@{REBUILT}/", "/") for record in records]
+    variant = next(filter(None, map(variant_of, records)), None)
     in_study = any(mark in output for mark in _OF_THE_STUDY for output in outputs)
     in_results = [
         o for o in outputs if o.startswith("results/") and not o.startswith("results/data/")
@@ -52,10 +53,10 @@ def _options(records: list[Record]) -> Options | None:
         return None  # only a variant's figures record its overrides
     return Options(
         scale=in_results[0].split("/")[1] if in_results else "default",
-        backend="cupy" if any(config.get("backend") == "cupy" for config in configs) else "numpy",
-        skip=tuple(next((config["skipped"] for config in configs if "skipped" in config), ())),
-        only=tuple(next((c["experiments"] for c in configs if c.get("only")), ())),
-        variant=variant["name"] if variant else "",
+        backend="cupy" if any(config.backend == "cupy" for config in configs) else "numpy",
+        skip=tuple(next((c.skipped for c in configs if c.skipped is not None), ())),
+        only=tuple(next((c.experiments for c in configs if c.only), ())),
+        variant=variant.name if variant else "",
         overrides=tuple(variant_overrides(variant)) if variant else (),
         study=in_study,
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nestopt.errors import NestoptError
 from nestopt.replication.planning.job import Job
-from nestopt.replication.provenance.run_records import Run, parents
+from nestopt.replication.provenance.run_records import Run
 
 
 class Records:
@@ -22,10 +22,10 @@ class Records:
             record = self._run.record(job.outputs[-1])
         except NestoptError:  # missing or damaged
             return False
-        files = [*record["outputs"], *(each for each in record["inputs"] if "origin" not in each)]
-        files += [each["record"] for each in record["inputs"] if "record" in each]
-        return record.get("job") == job.digest and all(
-            self._run.hash(Path(each["path"])) == each["sha256"] for each in files
+        inputs = [file for file in record.inputs if file.origin is None]
+        return record.job == job.digest and all(
+            self._run.hash(Path(file.path)) == file.sha256
+            for file in [*record.outputs, *inputs, *record.parents]
         )
 
     def put_dates_in_order(self, name: str) -> None:
@@ -36,11 +36,11 @@ class Records:
         # A job with a lost record or file runs again anyway, and a read-only folder runs nothing.
         with suppress(NestoptError, OSError):
             record = self._run.record(name)
-            for parent in parents(record):
-                self.put_dates_in_order(parent)
-            inputs = [each["path"] for each in record["inputs"] if "origin" not in each]
-            dates = (Path(each).stat().st_mtime_ns for each in [*inputs, *parents(record)])
+            for parent in record.parents:
+                self.put_dates_in_order(parent.path)
+            inputs = [file for file in record.inputs if file.origin is None]
+            dates = (Path(file.path).stat().st_mtime_ns for file in [*inputs, *record.parents])
             newest = max(dates, default=0)
-            for output in [name, *(each["path"] for each in record["outputs"])]:
+            for output in [name, *(file.path for file in record.outputs)]:
                 if Path(output).stat().st_mtime_ns < newest:
                     os.utime(output, ns=(newest, newest))
