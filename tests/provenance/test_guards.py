@@ -163,11 +163,34 @@ def test_a_variant_is_not_published(project):
         publish(project.figures, project.reference)
 
 
-@pytest.mark.parametrize(("files", "size"), [(1, 1_100_000), (11, 990_000)])
+@pytest.mark.parametrize(("files", "size"), [(1, 1_100_000), (16, 990_000)])
 def test_a_large_reference_is_not_published(project, files, size):
     for number in range(files):
         project.figure(f"civr/large{number}", [], "x" * size)
     with pytest.raises(NestoptError, match="limited to"):
+        publish(project.figures, project.reference)
+
+
+def finished_study(project, megabytes):
+    for number in range(megabytes):
+        project.figure(f"study/civr/large{number}", [], "x" * 990_000)
+    project.job("verdicts", {"figures/study/verdicts.json": "[]"}, config={"scale": "default"})
+    return project.figures / "study", project.reference / "study"
+
+
+@pytest.mark.parametrize("study_first", [True, False])
+def test_the_size_limit_is_for_the_whole_reference(project, study_first):
+    for number in range(11):
+        project.figure(f"civr/large{number}", [], "x" * 990_000)
+    both = [(project.figures, project.reference), finished_study(project, 5)]
+    first, second = reversed(both) if study_first else both
+    publish(*first)
+    with pytest.raises(NestoptError, match=r"limited to 15 MB.*would take 15\.8"):
+        publish(*second)
+    for path in project.figures.glob("study/civr/large4.*"):
+        path.unlink()
+    for _ in range(2):  # what is replaced does not count
+        publish(*finished_study(project, 4))
         publish(project.figures, project.reference)
 
 

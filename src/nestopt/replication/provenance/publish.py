@@ -12,7 +12,7 @@ from nestopt.replication.provenance.record import JobRecord, absolute, name_in
 from nestopt.replication.provenance.run_records import Run, open_run, own_files
 
 MAX_FILE_BYTES = 1_000_000
-MAX_TOTAL_BYTES = 10_000_000
+MAX_TOTAL_BYTES = 15_000_000  # of the whole reference, with those within it
 _PUBLISHED = (".png", ".csv", ".md", ".tex", ".caption.json", "/verdicts.json", "/rebuilt.yaml")
 
 
@@ -37,12 +37,13 @@ def publish(figures: Path, destination: Path, *, older_code: bool = False) -> No
     within = [index.parents[1] for index in destination.glob(f"*/{INDEX}")]
     holds_only_those = within and set(within) == set(destination.iterdir())
     marker = f"{within[0].name}/{INDEX}" if holds_only_those else INDEX
+    kept_bytes = sum(path.stat().st_size for path in _kept_files(destination, within))
     with atomic_folder(destination, marker) as folder:
         for name, file in zip(names, files, strict=True):
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(run.locate(name), folder / file)
         write_bundle(folder, run, records, files)
-        _require_small(folder)
+        _require_small(folder, kept_bytes)
         for inner in within:
             shutil.copytree(inner, folder / inner.name)
 
@@ -89,10 +90,18 @@ def _require_records(run: Run, names: list[str], destination: Path) -> None:
             raise NestoptError(f"{name} has no provenance record. Remove it, or make it again.")
 
 
-def _require_small(folder: Path) -> None:
+def _kept_files(destination: Path, within: list[Path]) -> list[Path]:
+    """The rest of the reference: what lies within `destination` and stays, or lies around it."""
+    kept = [path for inner in within for path in own_files(inner, "*", left_out=())]
+    if destination.parent.name == "reference":
+        kept += own_files(destination.parent, "*", left_out=[destination.name])
+    return kept
+
+
+def _require_small(folder: Path, kept_bytes: int) -> None:
     sizes = {path: path.stat().st_size for path in folder.rglob("*") if path.is_file()}
     largest = max(sizes, key=sizes.__getitem__)
-    total = sum(sizes.values())
+    total = kept_bytes + sum(sizes.values())
     if sizes[largest] > MAX_FILE_BYTES or total >= MAX_TOTAL_BYTES:
         raise NestoptError(
             f"The reference is limited to {MAX_TOTAL_BYTES / 1e6:g} MB and each file to "
