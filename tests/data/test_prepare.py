@@ -82,11 +82,10 @@ def noise(*shape):
 
 
 @pytest.mark.parametrize("name", RETURNS)
-def test_real_returns_match_the_reference(shared, store, name):
+def test_real_returns_match_the_reference(shared, store, name, reference_values):
     key, grade = RETURNS[name]
-    references = json.loads((shared.parent / "reference-values.json").read_text())
     problem = "mean_deviation" if "2021" in name else "mean_variance"
-    expected = (references[problem] | references["extended"][problem])[key]
+    expected = (reference_values[problem] | reference_values["extended"][problem])[key]
     data = build(name, store, options={"imitate_gaps": False})
     dates = data.arrays["dates"]
     assert data.grade == grade

@@ -1,9 +1,9 @@
 """A small project with the workflow's layout, whose jobs write a few bytes each."""
 
-import json
 from pathlib import Path
 
 import pytest
+from provenance import stored
 
 from nestopt.replication.provenance import record, sources
 from nestopt.replication.provenance.record import write_record
@@ -80,7 +80,10 @@ class Project:
             {"id": "fast", "verdict": verdict, "evidence": "", "grade": "pinned"},
             {"id": "rate", "verdict": "reproduced", "evidence": "", "figure": "civr/table1"},
         ]
-        verdicts = {"figures/verdicts.json": json.dumps(claims), "figures/verdicts.md": "verdicts"}
+        verdicts = {
+            "figures/verdicts.json": stored.verdicts(*claims),
+            "figures/verdicts.md": "verdicts",
+        }
         self.job("verdicts", verdicts, made)
         self.job("report", {"figures/report.html": "<p>"}, [*verdicts, *made])
         return self

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from provenance import stored
 from provenance.test_spread import curve as falling
 from provenance.test_verify import curve, outcome
 
@@ -80,7 +81,7 @@ def differences(folder, ours, theirs, summaries=(), **how):
         (folder / f"{name}.csv").write_text(text)
     for name, summary in zip(("ours", "theirs"), summaries, strict=False):
         curves = [{"panel": "a", "curve": "civr", "label": "", "runs": 5, "opening": summary}]
-        (folder / f"{name}.caption.json").write_text(json.dumps({"curves": curves}))
+        (folder / f"{name}.caption.json").write_text(stored.caption(*curves))
     return [
         each.text
         for each in CsvPair(folder / "ours.csv", folder / "theirs.csv", **how).differences()
@@ -124,9 +125,9 @@ def test_verify_says_why_it_skips_a_file(project):
 
 def test_a_verdict_that_changed_by_a_close_call_is_equivalent(project):
     def judged(verdict, outcome, estimate):
-        effect = {"what": "lead", "outcome": outcome, "estimate": estimate, "low": 0, "high": 1}
+        effect = stored.effect(outcome, estimate, 0, 1)
         claims = [{"id": "fast", "verdict": verdict, "effects": [effect]}]
-        project.job("verdicts", {"figures/verdicts.json": json.dumps(claims)})
+        project.job("verdicts", {"figures/verdicts.json": stored.verdicts(*claims)})
 
     for path in project.figures.glob("report.*"):
         path.unlink()

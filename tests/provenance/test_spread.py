@@ -1,14 +1,13 @@
 """The statistical level of verify: few false alarms, and teeth."""
 
-import json
-
 import numpy as np
 import pytest
+from provenance import stored
 
 from nestopt.replication.analysis.intervals import interval
 from nestopt.replication.provenance import seed_spread
 from nestopt.replication.provenance.curve_comparison import CsvPair
-from nestopt.replication.provenance.format_views import EffectView
+from nestopt.replication.stored.verdict_file import StoredEffect
 
 X = np.linspace(0, 100, 21)
 
@@ -54,13 +53,11 @@ def test_cells_are_held_to_the_spread_in_their_row(cell, wanted, differs):
 
 def test_only_a_close_call_may_change_a_verdict():
     def effect(estimate, outcome):
-        return [EffectView("lead", outcome, estimate, estimate - 0.1, estimate + 0.1)]
+        return [StoredEffect(**stored.effect(outcome, estimate, estimate - 0.1, estimate + 0.1))]
 
     assert seed_spread.is_borderline(effect(0.05, "open"), effect(0.15, "holds"))
     assert not seed_spread.is_borderline(effect(-1, "fails"), effect(0.15, "holds"))
     assert not seed_spread.is_borderline(effect(0.15, "holds"), effect(0.15, "holds"))
-    unbounded = [EffectView("lead", "open", 0.15, None, None)]
-    assert not seed_spread.is_borderline(unbounded, effect(0.15, "holds"))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +81,7 @@ def test_a_figure_is_judged_with_its_caption(tmp_path, pace, changes, statuses):
     for name, points, about in (("ours", curve(0, pace=pace), changes), ("theirs", curve(1), {})):
         rows = [",".join(["p gap", "a", *map(str, point)]) for point in points]
         (tmp_path / f"{name}.csv").write_text("\n".join(["panel,method,x,mean,low,high", *rows]))
-        (tmp_path / f"{name}.caption.json").write_text(json.dumps({"curves": [summary | about]}))
+        (tmp_path / f"{name}.caption.json").write_text(stored.caption(summary | about))
     files = tmp_path / "ours.csv", tmp_path / "theirs.csv"
     assert [each.status for each in CsvPair(*files, {"p": "same"}).differences()] == statuses
     assert CsvPair(*files, {"p": "other"}).differences() == []

@@ -95,7 +95,7 @@ def test_a_job_is_current_only_with_its_own_inputs_outputs_and_records(
     project, monkeypatch, name, is_current
 ):
     monkeypatch.chdir(project.folder)
-    job = Job.read(read_record(Path("figures/mine/fig1.provenance.json"))["job"])
+    job = Job.read(read_record(Path("figures/mine/fig1.provenance.json")).job)
     assert Records().are_current(job) and not Records().are_current(replace(job, digest="other"))
     with Path(name).open("a") as file:
         file.write(" ")

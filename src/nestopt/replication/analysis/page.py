@@ -152,7 +152,7 @@ def _as_last_run(experiment: str, scale: str, variant: str) -> dict[str, Any]:
         os.chdir("..")
     folder = Options(scale, variant=variant).figures
     for path in sorted(Path(folder).glob(f"*/*{SUFFIX}")):
-        config = read_record(path)["config"]
+        config = read_record(path).config
         if (config.get("name"), config.get("folder")) == (experiment, folder):
             return config
     raise NestoptError(

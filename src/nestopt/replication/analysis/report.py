@@ -15,7 +15,7 @@ from nestopt.replication.analysis.findings import Findings
 from nestopt.replication.files import sha256
 from nestopt.replication.planning.claims import PAPERS
 from nestopt.replication.planning.output_config import OutputConfig, PageConfig
-from nestopt.replication.provenance.record import Record, find_record, read_record
+from nestopt.replication.provenance.record import JobRecord, find_record, read_record
 from nestopt.replication.stored.caption_file import CAPTION_SUFFIX, Caption
 from nestopt.replication.stored.verdict_file import Verdict
 
@@ -26,7 +26,7 @@ class ReportItem:
 
     about: Caption
     file: Path
-    record: Record
+    record: JobRecord
     experiment: str
     is_rebuilt: bool
 
@@ -36,7 +36,7 @@ class ReportItem:
         stem = caption.with_name(caption.name.removesuffix(CAPTION_SUFFIX))
         file = stem.with_suffix(".png" if about.kind == "figure" else ".csv")
         record = read_record(find_record(file) or stem.with_suffix(".provenance.json"))
-        config = formats.parse(PageConfig, record["config"], f"The record of {file}")
+        config = formats.parse(PageConfig, record.config, f"The record of {file}")
         return cls(about, file, record, config["name"], "rebuilt" in config)
 
     @property

@@ -170,8 +170,9 @@ def _flip(name: str, holds: Judged, fails: Judged, settings: Mapping[str, Settin
 
 def _explanation(readings: list[Judged]) -> str:
     if len(readings) == 1:
-        outcome = {YES: "holds", TOO_CLOSE: "is too close to call", NO: "fails"}
-        return f"Only one reading tests it, and there it {outcome[on_both_sets(readings[0].verdicts)]}."
+        words_for = {YES: "holds", TOO_CLOSE: "is too close to call", NO: "fails"}
+        outcome = words_for[on_both_sets(readings[0].verdicts)]
+        return f"Only one reading tests it, and there it {outcome}."
     words = Counter(on_both_sets(reading.verdicts) for reading in readings)
     return (
         f"Of {len(readings)} readings, it holds under {words[YES]}, is too close to call under "

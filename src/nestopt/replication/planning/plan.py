@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from nestopt.replication import formats
 from nestopt.replication.data.mirror_state import in_mirror_now, mirror_fingerprint
-from nestopt.replication.files import read_json
+from nestopt.replication.data.store import Receipt
 from nestopt.replication.grades import GRADES
 from nestopt.replication.planning.job import JOBS, STORE, Job
 
@@ -64,7 +65,7 @@ class Plan:
         if job.stage != "download":
             return False
         at_hand = in_mirror_now(self.sources[job.output.stem]).partition(":")[0]
-        return GRADES.index(at_hand) < GRADES.index(read_json(job.output)["grade"])
+        return GRADES.index(at_hand) < GRADES.index(formats.read(Receipt, job.output).grade)
 
 
 def refresh_stamp(source: str) -> Path:

@@ -11,14 +11,13 @@ from nestopt.replication import formats
 from nestopt.replication.provenance.audit_result import FAULTS, Audit, FileStatus
 from nestopt.replication.provenance.curve_origins import curve_origins
 from nestopt.replication.provenance.format_views import (
-    CaptionView,
     ConfigView,
-    CurveView,
     SettingView,
     VariantView,
 )
 from nestopt.replication.provenance.record import JobRecord
 from nestopt.replication.provenance.run_records import Run
+from nestopt.replication.stored.caption_file import CAPTION_SUFFIX, Caption, CurveSummary
 from nestopt.solving import catalog
 
 _MOST = 5  # lines of one list
@@ -97,8 +96,8 @@ def _experiment(run: Run, record: JobRecord) -> dict[str, list[str]]:
     origins = curve_origins(run, record)
     if not origins or record.stage != "notebook":
         return {}
-    caption = next(file.path for file in record.outputs if file.path.endswith(".caption.json"))
-    shown = formats.read(CaptionView, run.locate(caption)).by_panel_and_curve()
+    caption = next(file.path for file in record.outputs if file.path.endswith(CAPTION_SUFFIX))
+    shown = formats.read(Caption, run.locate(caption)).by_panel_and_curve()
     panels = list(dict.fromkeys(panel for panel, _ in origins))
     curves = list(dict.fromkeys(curve for _, curve in origins))
     first = [origins[panel, curves[0]] for panel in panels]
@@ -121,7 +120,7 @@ def _experiment(run: Run, record: JobRecord) -> dict[str, list[str]]:
 
 
 def _curve(
-    settings: list[SettingView], shown: list[CurveView | None], usual: dict[str, Any]
+    settings: list[SettingView], shown: list[CurveSummary | None], usual: dict[str, Any]
 ) -> str:
     """One curve across the panels: its options, and where its problem is not the `usual` one."""
     name, problem = settings[0].method["name"], settings[0].problem
@@ -139,10 +138,10 @@ def _curve(
     return f"{line} ({', '.join(notes)})" if notes else line
 
 
-def _notable_options(name: str, setting: SettingView, curve: CurveView | None) -> dict[str, Any]:
+def _notable_options(name: str, setting: SettingView, curve: CurveSummary | None) -> dict[str, Any]:
     """The step, and all else that is tuned or differs from the defaults of the method `name`."""
     defaults = catalog.load("method", name) if name in catalog.METHODS else None
-    chosen = curve.options if curve and curve.options else {}
+    chosen = curve.options if curve else {}
     method = setting.method | (chosen or setting.chosen or {})
     notable = {key for key, value in method.items() if value != getattr(defaults, key, None)}
     notable.update(chosen)
@@ -151,9 +150,9 @@ def _notable_options(name: str, setting: SettingView, curve: CurveView | None) -
     return {key: value for key, value in method.items() if key in notable and key != "name"}
 
 
-def _set_by(curve: CurveView, printed: dict[str, Any]) -> str:
+def _set_by(curve: CurveSummary, printed: dict[str, Any]) -> str:
     """The rest of the printed options come from the config, or from a variant."""
-    chosen = list(curve.options or ())
+    chosen = list(curve.options)
     if chosen and printed.keys() - chosen:
         return f"{', '.join(chosen)} set by {curve.chosen_by}"
     return f"set by {curve.chosen_by}"

@@ -10,8 +10,8 @@ import numpy as np
 from nestopt.replication.files import read_json
 from nestopt.replication.formats import parse
 from nestopt.replication.provenance import seed_spread, tolerances
-from nestopt.replication.provenance.format_views import CaptionView, CurveView
 from nestopt.replication.provenance.tolerances import CsvRows
+from nestopt.replication.stored.caption_file import CAPTION_SUFFIX, Caption, CurveSummary
 
 DataRelation = Literal["same", "vintage", "other"]  # of a panel, against the reference's
 OPENING, OPENING_IN_FLOAT32 = 1e-5, 1e-2
@@ -107,8 +107,8 @@ class CsvPair:
             ours
             and theirs
             and ours.options != theirs.options
-            and ours.options in theirs.as_good
-            and theirs.options in ours.as_good
+            and ours.options in (theirs.as_good or [])
+            and theirs.options in (ours.as_good or [])
         ):
             choice = f"{ours.options} for {theirs.options}"
             text = f"tuning chose {choice}, which both runs found to be as good"
@@ -124,16 +124,16 @@ class CsvPair:
         )
 
 
-def _summaries(csv: Path) -> dict[tuple[str, str], CurveView]:
-    path = csv.with_suffix(".caption.json")
+def _summaries(csv: Path) -> dict[tuple[str, str], CurveSummary]:
+    path = csv.with_suffix(CAPTION_SUFFIX)
     try:
         content = read_json(path)
     except (OSError, ValueError):
         return {}
-    return parse(CaptionView, content, path).by_panel_and_curve()
+    return parse(Caption, content, path).by_panel_and_curve()
 
 
-def _find(curves: Iterable[CurveView], panel: str, name: str) -> CurveView | None:
+def _find(curves: Iterable[CurveSummary], panel: str, name: str) -> CurveSummary | None:
     """A figure names a curve by its key, and a table by its label."""
     return next((c for c in curves if c.panel == panel and name in (c.curve, c.label)), None)
 

@@ -1,6 +1,6 @@
-"""The keys that provenance reads in configs, captions and verdicts.
+"""The keys that provenance reads in the jobs' configs.
 
-The layers above define these formats in full. A view is only read, and passes over other keys.
+Planning, a layer above, defines them in full. A view is only read, and passes over other keys.
 """
 
 from typing import Any
@@ -55,52 +55,3 @@ class SettingView(Format):
 class RunConfigView(Format):
     curve: str
     panels: dict[str, SettingView]
-
-
-class CurveView(Format):
-    """One curve of one panel, as its caption sums it up."""
-
-    panel: str
-    curve: str
-    label: str
-    runs: int
-    options: dict[str, Any] | None = None
-    chosen_by: str | None = None
-    as_good: list[dict[str, Any]] = msgspec.field(default_factory=list)  # ties in tuning
-    opening: list[int | float] | None = None
-    probe: list[int | float] | None = None  # earlier releases had none
-    diverged: int = 0
-    stuck: int = 0
-
-
-class CaptionView(Format):
-    curves: list[CurveView] = msgspec.field(default_factory=list)
-
-    def by_panel_and_curve(self) -> dict[tuple[str, str], CurveView]:
-        return {(each.panel, each.curve): each for each in self.curves}
-
-
-class EffectView(Format):
-    """A number that is not finite is stored as null."""
-
-    what: str
-    outcome: str
-    estimate: float | None
-    low: float | None
-    high: float | None
-    counts: bool = True
-
-
-class ReadingView(Format):
-    reading: str
-    effect: EffectView | None = None
-    fresh_effect: EffectView | None = None
-
-
-class VerdictView(Format):
-    id: str
-    verdict: str | None = None
-    standing: str | None = None
-    figure: str | None = None
-    effects: list[EffectView] = msgspec.field(default_factory=list)
-    readings: list[ReadingView] = msgspec.field(default_factory=list)

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from nestopt.replication.provenance.format_views import EffectView
 from nestopt.replication.provenance.tolerances import FLOOR, NUMBER, RELATIVE
+from nestopt.replication.stored.verdict_file import StoredEffect
 
 FALSE_ALARMS = 1e-4  # for one curve whose runs are wholly independent of the reference's
 WIDTH = 3.92  # standard errors in a 95% interval
@@ -97,7 +97,7 @@ def cells_differ(cell: str, wanted: str, row: Sequence[str], runs: int) -> bool:
     return bool(np.abs(ours - theirs).max() > limit(runs) * error)
 
 
-def is_borderline(ours: Sequence[EffectView], theirs: Sequence[EffectView]) -> bool:
+def is_borderline(ours: Sequence[StoredEffect], theirs: Sequence[StoredEffect]) -> bool:
     """Whether some effects of a claim changed their outcome, and each by no more than chance."""
     expected = {effect.what: effect for effect in theirs}
     if {effect.what for effect in ours} != expected.keys():
@@ -107,10 +107,6 @@ def is_borderline(ours: Sequence[EffectView], theirs: Sequence[EffectView]) -> b
     return bool(changed) and all(_is_within_chance(a, b) for a, b in changed)
 
 
-def _is_within_chance(a: EffectView, b: EffectView) -> bool:
-    # A number that was not finite becomes NaN, and the comparison fails.
-    estimates, lows, highs = np.array(
-        [[a.estimate, b.estimate], [a.low, b.low], [a.high, b.high]], dtype=float
-    )
-    allowed = limit(USUAL_RUNS) * math.hypot(*(highs - lows)) / WIDTH
-    return bool(abs(estimates[0] - estimates[1]) <= allowed)
+def _is_within_chance(a: StoredEffect, b: StoredEffect) -> bool:
+    allowed = limit(USUAL_RUNS) * math.hypot(a.high - a.low, b.high - b.low) / WIDTH
+    return bool(abs(a.estimate - b.estimate) <= allowed)

@@ -11,6 +11,7 @@ from msgspec import structs
 from nestopt._moved import current_name
 from nestopt.errors import NestoptError
 from nestopt.replication import formats
+from nestopt.replication.files import read_json
 from nestopt.replication.formats import Format
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.provenance import seed_spread, tolerances
@@ -19,8 +20,9 @@ from nestopt.replication.provenance.audit_result import FileStatus
 from nestopt.replication.provenance.bundle import PublishedRun
 from nestopt.replication.provenance.curve_comparison import CsvPair, DataRelation
 from nestopt.replication.provenance.curve_origins import curve_origins
-from nestopt.replication.provenance.format_views import ConfigView, EffectView, VerdictView
+from nestopt.replication.provenance.format_views import ConfigView
 from nestopt.replication.provenance.run_records import Run, is_prepared_data, open_run
+from nestopt.replication.stored.verdict_file import StoredEffect, StudyVerdict, Verdict
 from nestopt.solving import catalog
 
 _VERDICTS = "verdicts.json"
@@ -259,10 +261,9 @@ def _compare_verdicts(
 ) -> Iterator[FileComparison]:
     ours, expected = _read_verdicts(file), _read_verdicts(reference)
     for claim in expected | ours:
-        name, absent = f"verdict {claim}", VerdictView(claim)
-        found, wanted = ours.get(claim, absent), expected.get(claim, absent)
+        name, found, wanted = f"verdict {claim}", ours.get(claim), expected.get(claim)
         # A claim that names its figure is not held up by other data behind other figures.
-        basis = f"{wanted.figure}.csv"
+        basis = f"{wanted.figure}.csv" if wanted else ""
         inputs = matches[basis if same_rules and basis in matches else _VERDICTS]
         note = f"on another vintage of {inputs.vintage}" if inputs.vintage else ""
         if inputs.obstacle:
@@ -277,21 +278,26 @@ def _compare_verdicts(
                 yield FileComparison(name, "differs", note, (difference,))
 
 
-def _read_verdicts(path: Path) -> dict[str, VerdictView]:
+def _read_verdicts(path: Path) -> dict[str, Verdict]:
     try:
-        return {claim.id: claim for claim in formats.read(list[VerdictView], path)}
-    except ValueError as error:
+        return {
+            each["id"]: formats.parse(StudyVerdict if "standing" in each else Verdict, each, path)
+            for each in read_json(path)
+        }
+    except (ValueError, TypeError, KeyError) as error:
         raise NestoptError(f"{path} is not a list of verdicts. Make it again.") from error
 
 
-def _words(verdict: VerdictView) -> str:
-    return ", ".join(word for word in (verdict.verdict, verdict.standing) if word) or "absent"
+def _words(verdict: Verdict | None) -> str:
+    if isinstance(verdict, StudyVerdict):
+        return f"{verdict.verdict}, {verdict.standing}"
+    return verdict.verdict if verdict else "absent"
 
 
-def _effects(verdict: VerdictView) -> list[EffectView]:
+def _effects(verdict: Verdict | None) -> list[StoredEffect]:
     """Those of the main reading, and in a study the deciding ones of every other."""
-    effects = list(verdict.effects)
-    for reading in verdict.readings:
+    effects = list(verdict.effects) if verdict else []
+    for reading in verdict.readings if isinstance(verdict, StudyVerdict) else []:
         for kind, effect in (("effect", reading.effect), ("fresh_effect", reading.fresh_effect)):
             if effect:
                 effects.append(structs.replace(effect, what=f"{reading.reading}, {kind}"))

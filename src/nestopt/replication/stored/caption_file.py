@@ -66,3 +66,6 @@ class Caption(Struct, kw_only=True):
     data: list[DataUsed]
     settings: SettingsTable | None
     curves: list[CurveSummary] = []
+
+    def by_panel_and_curve(self) -> dict[tuple[str, str], CurveSummary]:
+        return {(each.panel, each.curve): each for each in self.curves}

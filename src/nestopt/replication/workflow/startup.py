@@ -18,7 +18,7 @@ from nestopt.replication.files import take_lock
 from nestopt.replication.grades import STAND_INS
 from nestopt.replication.planning.job import JOBS, STORE
 from nestopt.replication.planning.plan import REBUILT, Options, Plan
-from nestopt.replication.provenance.record import read_record, record_path
+from nestopt.replication.provenance.record import JobRecord, read_record, record_path
 from nestopt.replication.workflow.retry import Retry
 
 
@@ -113,13 +113,13 @@ def stand_ins(plan: Plan) -> str:
     """The data sets that are not the pinned ones, and the downloads that failed."""
     replaced, revised = [], []
     for record in _prepared(plan):
-        name, grade = Path(record["outputs"][0]["path"]).stem, record["grade"]
+        name, grade = Path(record.outputs[0].path).stem, record.grade
         if "@" in name:  # a data set with other options repeats its original
             continue
         if grade in STAND_INS:
-            replaced.append(f"{name} ({grade}): {' '.join(record['notes'])}")
+            replaced.append(f"{name} ({grade}): {' '.join(record.notes)}")
         elif grade == "revised":
-            revised.append(f"{name}: {' '.join(record['notes'])}")
+            revised.append(f"{name}: {' '.join(record.notes)}")
     failures = [each for source in plan.sources for each in SourceStore(STORE, source).failures]
     sections = {
         "These data sets are stand-ins, and their panels are stamped so:": replaced,
@@ -131,6 +131,6 @@ def stand_ins(plan: Plan) -> str:
     )
 
 
-def _prepared(plan: Plan) -> list[dict[str, Any]]:
+def _prepared(plan: Plan) -> list[JobRecord]:
     records = (Path(job.outputs[-1]) for job in plan.jobs.values() if job.stage == "preprocess")
     return [read_record(path) for path in records if path.is_file()]
