@@ -81,10 +81,19 @@ def test_machine_code_computes_what_numpy_does(ufunc, a, b):
 
     code = function_compiler.compile_formula(function, 2)
     y, value = np.array([a, b]), np.zeros(1)
-    call = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)(code.address)
-    call(y.ctypes.data, value.ctypes.data, None)
+    call = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 4)(code.address)
+    call(y.ctypes.data, value.ctypes.data, None, code.constants.ctypes.data)
     with np.errstate(all="ignore"):
         np.testing.assert_allclose(value, np.array(function(*y)[0], float), rtol=1e-13, atol=1e-300)
+
+
+def test_formulas_that_differ_in_a_constant_share_their_code_but_not_their_results():
+    first, second = (
+        function_compiler.compile_formula(lambda y, c=c: ([c * y], [c], False), 1) for c in (2, 0.3)
+    )
+    assert first.address == second.address
+    assert first.on_rows(np.array([[10.0]])).tolist() == [[20, 2, 0]]
+    assert second.on_rows(np.array([[10.0]])).tolist() == [[3, 0.3, 0]]
 
 
 def test_an_edited_function_never_runs_stale_code():

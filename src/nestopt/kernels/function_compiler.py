@@ -2,6 +2,7 @@
 
 The function is called once, on symbols that write down what is done to them in LLVM's language.
 So the code is always that of the function as it is now, with the numbers that it refers to.
+Machine code is kept in memory by its text, since making it takes longer than tracing does.
 """
 
 import ctypes
@@ -17,7 +18,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from nestopt.core.oracle import Uncompilable
 from nestopt.problems.value_and_slope import several
 
-_PROBE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+_PROBE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 _INSTRUCTIONS = {np.add: "fadd", np.subtract: "fsub", np.multiply: "fmul", np.divide: "fdiv"}
 _TESTS = {np.less: "olt", np.less_equal: "ole", np.greater: "ogt", np.greater_equal: "oge"}
 _TESTS |= {np.equal: "oeq", np.not_equal: "une"}
@@ -60,9 +61,10 @@ _EXACT = {
 class TracedNumber(NDArrayOperatorsMixin):
     """A number that the function computes. It is a multiple of score^degree, if that is known."""
 
+    sample = np.ones(1)  # an array of the type that NumPy would have here
+
     def __init__(self, code: "_Code", name: str, degree: int | None = None) -> None:
         self._code, self.name, self.degree = code, name, degree
-        self.sample = np.ones(1)  # an array of the type that NumPy would have here
 
     def __array_ufunc__(self, ufunc: Any, method: str, *arguments: Any, **keywords: Any) -> Any:
         function = ufunc if method == "__call__" else getattr(ufunc, method)
@@ -76,9 +78,27 @@ class TracedNumber(NDArrayOperatorsMixin):
 
 
 class _Code:
-    def __init__(self) -> None:
+    """The lines of one function. Its constants stand in them, unless it `loads_constants`."""
+
+    def __init__(self, loads_constants: bool) -> None:
         self.lines: list[str] = []
         self.declared: dict[str, int] = {}
+        self.constants: list[float] = []
+        self._loads_constants = loads_constants
+
+    def name(self, operand: Any) -> str:
+        if isinstance(operand, TracedNumber):
+            return operand.name
+        if not self._loads_constants:
+            return "0x" + struct.pack(">d", float(operand)).hex()
+        self.constants.append(float(operand))
+        return self.load("constants", len(self.constants) - 1)
+
+    def address(self, array: str, position: int) -> str:
+        return self.line(f"getelementptr double, ptr %{array}, i64 {position}")
+
+    def load(self, array: str, position: int) -> str:
+        return self.line(f"load double, ptr {self.address(array, position)}")
 
     def apply(
         self, function: Any, arguments: Sequence[Any], keywords: dict[str, Any]
@@ -101,7 +121,7 @@ class _Code:
             type(result) is not TracedNumber or result.sample.dtype != sample.dtype
         ):
             raise Uncompilable(f"calls {name} with an array of another kind as out=")
-        result.name, result.degree = _name(value), getattr(value, "degree", 0)
+        result.name, result.degree = self.name(value), getattr(value, "degree", 0)
         result.sample = sample
         return result
 
@@ -110,7 +130,7 @@ class _Code:
             function, arguments = _POWERS[arguments[1]], arguments[:1]
         if function in _DERIVED:
             return _DERIVED[function](*arguments, **keywords)
-        names = [_name(argument) for argument in arguments]
+        names = [self.name(argument) for argument in arguments]
         if function in _INSTRUCTIONS:
             text = f"{_INSTRUCTIONS[function]} double {', '.join(names)}"
             return TracedNumber(self, self.line(text), _degree(function, *arguments))
@@ -136,35 +156,39 @@ class _Code:
             f"declare double @{f}({','.join(['double'] * n)})" for f, n in self.declared.items()
         )
         function = f"define {signature} {{", *self.lines, *ending, "}"
-        probing = "define void @probe(ptr %given, ptr %results) {", probe, "ret void", "}"
+        head = "define void @probe(ptr %given, ptr %results, ptr %constants) {"
+        probing = head, probe, "ret void", "}"
         owner = _compile("\n".join([*declared, *function, *probing]))
-        return Compiled(owner.get_function_address("f"), owner, results)
+        return Compiled(owner.get_function_address("f"), owner, results, np.array(self.constants))
 
 
 class Compiled(NamedTuple):
     address: int
     owner: Any  # the code lives as long as this does
     results: int
+    constants: np.ndarray  # for a formula's last argument
 
     def on_rows(self, inputs: np.ndarray) -> np.ndarray:
         """(rows, arguments) -> (rows, results), from the very code that the kernels call."""
         given, results = np.ascontiguousarray(inputs, float), np.empty((len(inputs), self.results))
         probe = _PROBE(self.owner.get_function_address("probe"))
         source, target = given.ctypes.data, results.ctypes.data
+        constants = self.constants.ctypes.data
         for row in range(len(given)):
-            probe(source + row * given.strides[0], target + row * results.strides[0])
+            probe(source + row * given.strides[0], target + row * results.strides[0], constants)
         return results
 
 
 def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[Compiled, bool, bool]:
     """(score, target, other score, weight) -> two values with their slopes. It also says whether
     the slopes are multiples of the score, and whether the target is read."""
-    code, four, packed = _Code(), "[4 x double]", "undef"
+    # A link runs for every row, so it pays to let LLVM see its constants.
+    code, four, packed = _Code(loads_constants=False), "[4 x double]", "undef"
     names = ["%score", "%target", "%other", "%weight"]
     given = [TracedNumber(code, name, 1 if name == "%score" else None) for name in names]
     results = [*_traced(link, *given), 0.0, 0.0][:4]
     for place, result in enumerate(results):
-        packed = code.line(f"insertvalue {four} {packed}, double {_name(result)}, {place}")
+        packed = code.line(f"insertvalue {four} {packed}, double {code.name(result)}, {place}")
     arguments = ", ".join(f"double {name}" for name in names)
     probe = "\n".join(
         [
@@ -175,30 +199,29 @@ def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[Compiled, bool, bo
         ]
     )
     compiled = code.compiled(f"{four} @f({arguments})", [f"ret {four} {packed}"], probe, 4)
-    linear = getattr(results[1], "degree", 0) == 1 and _name(results[3]) == _name(0.0)
+    linear = getattr(results[1], "degree", 0) == 1 and code.name(results[3]) == code.name(0.0)
     return compiled, linear, any("%target" in line for line in code.lines)
 
 
 def compile_formula(formula: Callable[..., Any], inputs: int) -> Compiled:
-    """Pointers to y, the value and the Jacobian -> 1 if a floor acted, or else 0."""
-    code = _Code()
+    """Pointers to y, the value, the Jacobian and the constants -> 1 if a floor acted, or else 0.
 
-    def place(array: str, k: int) -> str:
-        return code.line(f"getelementptr double, ptr %{array}, i64 {k}")
-
-    y = [TracedNumber(code, code.line(f"load double, ptr {place('y', k)}")) for k in range(inputs)]
+    Formulas that differ only in their constants thus share their machine code.
+    """
+    code = _Code(loads_constants=True)
+    y = [TracedNumber(code, code.load("y", k)) for k in range(inputs)]
     *arrays, floored = _traced(formula, *y)
     stores = [
-        f"store double {_name(entry)}, ptr {place(array, k)}"
+        f"store double {code.name(entry)}, ptr {code.address(array, k)}"
         for array, entries in zip(("value", "jacobian"), arrays, strict=True)
         for k, entry in enumerate(entries)
     ]
-    signature = "double @f(ptr %y, ptr %value, ptr %jacobian)"
+    signature = "double @f(ptr %y, ptr %value, ptr %jacobian, ptr %constants)"
     probe = f"""%jacobian = getelementptr double, ptr %results, i64 {len(arrays[0])}
         %last = getelementptr double, ptr %results, i64 {len(stores)}
-        %floored = call double @f(ptr %given, ptr %results, ptr %jacobian)
+        %floored = call double @f(ptr %given, ptr %results, ptr %jacobian, ptr %constants)
         store double %floored, ptr %last"""
-    ending = [*stores, f"ret double {_name(floored)}"]
+    ending = [*stores, f"ret double {code.name(floored)}"]
     return code.compiled(signature, ending, probe, len(stores) + 1)
 
 
@@ -226,12 +249,6 @@ def _host() -> tuple[str, str, str]:
     llvm.initialize_native_asmprinter()
     features = llvm.get_host_cpu_features().flatten()
     return llvm.get_default_triple(), llvm.get_host_cpu_name(), features
-
-
-def _name(operand: Any) -> str:
-    if isinstance(operand, TracedNumber):
-        return operand.name
-    return "0x" + struct.pack(">d", float(operand)).hex()
 
 
 def _sample(operand: Any) -> Any:

@@ -188,7 +188,7 @@ def _evaluate(level: Pointer, op: Pointer, where: Pointer) -> bool:
         if wanted & at.JACOBIAN:
             formula_jacobians.backup_jacobian(level, batch, size, weight, jacobian)
     else:
-        return call_formula(level[at.CODE], y, value, jacobian) != 0
+        return call_formula(level[at.CODE], y, value, jacobian, floats(level[at.CONSTANTS])) != 0
     return False
 
 

@@ -32,7 +32,9 @@ KIND, CODE, SIZE, INPUTS, OUTPUTS, PACKED, LINK_OUTPUTS, CARRY_START, CARRY_COUN
 ENTRIES, ROW_STARTS, COLUMNS, TARGETS, PAYOFFS, ARRIVALS, MEAN_SLOPE, CARRY_SIGN = range(9, 17)
 PAIRED, AFFINE, LINEAR_SLOPE = 17, 18, 19  # it has two strata; its link is h; or has the slope c h
 CHANGE = 20  # the address of the link at two scores, which saves a call
-STRIDE, FIELDS = 21, 22  # floats from one dense row to the next
+STRIDE = 21  # floats from one dense row to the next
+CONSTANTS = 22  # the address of the numbers that a formula refers to
+FIELDS = 23
 SPARSE_BELOW = 0.2  # a dense matrix with fewer nonzeros than this share is read by them alone
 
 RIDGE, BACKUP, FORMULA = range(3)
@@ -85,6 +87,7 @@ class ProblemLayout:
         self.kept.append(code := compile_formula(level.on_numbers, level.inputs))
         code_check.require_same(code, in_a_row, code_check.formula_inputs(y))
         row[[KIND, CODE, PACKED]] = FORMULA, code.address, level.inputs * level.outputs
+        row[CONSTANTS] = self._address(code.constants)
 
     def _describe_link(self, row: np.ndarray, level: Ridge, y: np.ndarray) -> None:
         def in_pairs(score: Any, target: Any, *_: Any) -> list[Any]:

@@ -179,6 +179,6 @@ def call_link(builder: Any, code: Any, *numbers: Any) -> Any:
     return _call(builder, code, ir.ArrayType(ir.DoubleType(), 4), *numbers)
 
 
-@_operation(types.float64, types.int64, _floats, _floats, _floats)
-def call_formula(builder: Any, code: Any, y: Any, value: Any, jacobian: Any) -> Any:
-    return _call(builder, code, ir.DoubleType(), y, value, jacobian)
+@_operation(types.float64, types.int64, _floats, _floats, _floats, _floats)
+def call_formula(builder: Any, code: Any, *pointers: Any) -> Any:
+    return _call(builder, code, ir.DoubleType(), *pointers)
