@@ -74,7 +74,7 @@ def is_cached() -> bool:
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
     with _cache_folder() as folder:
         return folder is not None and any(
-            folder.glob(f"{numba.__version__}/machine.*{python}*.nbc")
+            folder.glob(f"{numba.__version__}/*._replay-*{python}*.nbc")
         )
 
 
