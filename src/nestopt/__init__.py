@@ -59,6 +59,7 @@ __all__ = [
     "tilted_erm",
 ]
 
+# Type checkers follow these imports. At run time, `__getattr__` makes each when it is first used.
 if TYPE_CHECKING:
     from nestopt.core.budget import Budget
     from nestopt.core.level import Deterministic, FiniteSum, Level, Stream
@@ -91,26 +92,6 @@ if TYPE_CHECKING:
 
     __version__: str
 else:
-    # Searched in this order, the lightest first.
-    _HOMES = (
-        "errors",
-        "core.level",
-        "core.prox",
-        "core.budget",
-        "core.oracle",
-        "core.method",
-        "core.result",
-        "methods.estimators",
-        "methods.updates",
-        "problems.formula",
-        "problems.ridge",
-        "solving.pilot",
-        "solving.optimum",
-        "solving.commands",
-        "readers.returns",
-        "readers.labelled",
-        "solving.builders",
-    )
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
@@ -121,9 +102,18 @@ else:
             raise AttributeError(f"module 'nestopt' has no attribute {name!r}")
         from importlib import import_module
 
-        homes = (vars(import_module(f"nestopt.{home}")) for home in _HOMES)
-        globals()[name] = next(home[name] for home in homes if name in home)
+        globals()[name] = getattr(import_module(_module_of(name)), name)
         return globals()[name]
 
     def __dir__() -> list[str]:
         return __all__
+
+    def _module_of(name: str) -> str:
+        """The module that this file's import statements name for a public name."""
+        import ast
+
+        return next(
+            node.module
+            for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__)))
+            if isinstance(node, ast.ImportFrom) and name in [alias.name for alias in node.names]
+        )
