@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,19 +16,25 @@ from nestopt.core.method import Estimator, Method, Renewable, State, Steps
 from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.sampling import generators
 from nestopt.errors import NestoptError
+from nestopt.problems.maml.maml_problem import Maml
 from nestopt.problems.maml.pool_levels import Images, PoolTable
 from nestopt.problems.maml.tasks import QUERY, SUPPORT, Pool
 
-if TYPE_CHECKING:
-    from nestopt.problems.maml.composition import Maml
+
+class _PausedPool(NamedTuple):
+    """One of the fixed pools, until its turn comes again."""
+
+    pool: Pool
+    visit: int
+    trackers: dict[str, Any]  # attributes of the state
 
 
 class PoolOracle(Oracle):
     """Every `pool_steps` steps the run turns to other tasks. A sample is one set of one task."""
 
-    problem: "Maml"
+    problem: Maml
 
-    def __init__(self, problem: "Maml", seeds: Sequence[int], limit: Cost, xp: ModuleType) -> None:
+    def __init__(self, problem: Maml, seeds: Sequence[int], limit: Cost, xp: ModuleType) -> None:
         if len(seeds) > 1:  # each number of runs would be compiled anew, and gain nothing
             raise OneRunAtATime
         super().__init__(problem, seeds, limit, xp)
@@ -39,7 +45,7 @@ class PoolOracle(Oracle):
         self._pool: Pool | None = None
         self._first: Estimator | None = None
         self._visit = 0  # the steps taken on the current trackers
-        self._kept: dict[int, tuple[Pool, int, dict[str, Any]]] = {}  # of the fixed pools
+        self._paused: dict[int, _PausedPool] = {}
 
     def follow(self, method: Method, state: State) -> Iterator[Steps]:
         self._batch = getattr(method, "batch", None) or 1
@@ -113,10 +119,10 @@ class PoolOracle(Oracle):
         form, turn = self.problem.form, self.steps // self.problem.form.pool_steps
         if form.trackers == "fixed" and self._pool is not None:
             held = {name: it for name, it in vars(state).items() if name in estimator.trackers}
-            self._kept[(turn - 1) % form.pools] = self._pool, self._visit, held
-            if kept := self._kept.get(turn % form.pools):
-                self._pool, self._visit, held = kept
-                vars(state).update(held)
+            self._paused[(turn - 1) % form.pools] = _PausedPool(self._pool, self._visit, held)
+            if paused := self._paused.get(turn % form.pools):
+                self._pool, self._visit = paused.pool, paused.visit
+                vars(state).update(paused.trackers)
                 return False
         self._pool = self.problem.tasks.draw(self._task_generator)
         if form.trackers == "shared" and turn:
