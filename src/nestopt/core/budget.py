@@ -30,6 +30,11 @@ class Cost(NamedTuple):
         return max(spent / most for spent, most in zip(self.limited, limit.limited, strict=True))
 
 
+def limited_cost(limit: Cost) -> str:
+    """The name of the count that curves are aligned and scored over."""
+    return next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < math.inf)
+
+
 @dataclass
 class Budget:
     """A run stops after the first step that reaches any of these limits.

@@ -12,9 +12,8 @@ from nestopt.core.recorder import Metrics
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import validation
 from nestopt.solving import catalog
+from nestopt.solving.engine_choice import ENGINES
 from nestopt.solving.solver import record_marks, run_seeds
-
-ENGINES = ("auto", "array", "compiled")
 
 
 @dataclass(frozen=True)
@@ -84,6 +83,12 @@ def default_budget(problem: Problem, given: Budget | None) -> Budget:
     if problem.size is None:
         return replace(given, steps=catalog.STEPS_FOR_A_PASS * passes)
     return replace(given, passes=passes)
+
+
+def checked_budget(problem: Problem, given: Budget | None) -> Budget:
+    budget = default_budget(problem, given)
+    budget.limit(problem)  # which refuses one that does not suit the problem
+    return budget
 
 
 def require_settings(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from nestopt.core.arrays import Array
-from nestopt.core.budget import Cost
+from nestopt.core.budget import Cost, limited_cost
 from nestopt.core.level import FiniteSum, Level
 from nestopt.core.oracle import OneRunAtATime, Oracle, Sample
 from nestopt.core.problem import Problem
@@ -30,7 +30,7 @@ def in_chunks(run: Run, problem: Problem, runs: int, limit: Cost, on_host: bool)
     with suppress(OneRunAtATime):
         return _together(run, problem, runs, on_host)
     parts = [run(problem, np.array([number])) for number in range(runs)]
-    axis = next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < np.inf)
+    axis = limited_cost(limit)
     furthest = max((part.trace for part in parts), key=lambda trace: getattr(trace, axis)[-1])
     return joined(aligned(parts, axis, furthest))
 

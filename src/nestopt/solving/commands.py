@@ -1,7 +1,6 @@
 """`solve` and `compare` as Python calls them. They do what the commands of those names do."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from nestopt.core.budget import Budget
@@ -10,12 +9,13 @@ from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.recorder import Metrics
 from nestopt.core.result import Status
-from nestopt.errors import NestoptError, unknown
+from nestopt.errors import NestoptError
 from nestopt.solving import argument_checks
 from nestopt.solving.method_run import Runner
 from nestopt.solving.pipeline import answer
 from nestopt.solving.ranking import Comparison, rank
 from nestopt.solving.solution import Solution
+from nestopt.solving.solver import require_output
 
 Outcome = TypeVar("Outcome", Solution, Comparison)
 
@@ -67,13 +67,24 @@ def solve(
     for name, function in (("metrics", metrics), ("progress", progress), ("callback", callback)):
         if function is not None and not callable(function):
             raise NestoptError(f"{name} is {function!r}. Give a function.")
-    if output not in ("last", "random"):
-        raise unknown("output", output, ["last", "random"])
-    runner = _runner(problem, budget, runs, seed, records, backend, engine)
-    runner = replace(
-        runner, output=output, pauses=pauses, progress=progress, watch=EarlyStop(callback)
+    require_output(output)
+    budget = argument_checks.checked_budget(problem, budget)
+    argument_checks.require_settings(runs, seed, records, backend, engine)
+    if metrics is not None:
+        metrics = argument_checks.checked_metrics(metrics, budget)
+    runner = Runner(
+        budget,
+        runs,
+        seed,
+        records,
+        backend,
+        engine,
+        metrics,
+        output,
+        pauses,
+        progress,
+        EarlyStop(callback),
     )
-    runner.metrics = metrics and argument_checks.checked_metrics(metrics, runner.budget)
     certify = not isinstance(method, Method) if certify is None else certify
     return _unless_interrupted(answer(problem, choice, runner, certify), runner)
 
@@ -100,15 +111,10 @@ def compare(
     """
     problem = argument_checks.started_at(problem, start)
     choices = argument_checks.entrants_from(problem, methods, tune)
-    runner = _runner(problem, budget, runs, seed, records, backend, engine)
+    budget = argument_checks.checked_budget(problem, budget)
+    argument_checks.require_settings(runs, seed, records, backend, engine)
+    runner = Runner(budget, runs, seed, records, backend, engine)
     return _unless_interrupted(rank(problem, choices, runner), runner)
-
-
-def _runner(problem: Problem, budget: Budget | None, *settings: Any) -> Runner:
-    budget = argument_checks.default_budget(problem, budget)
-    budget.limit(problem)
-    argument_checks.require_settings(*settings)
-    return Runner(budget, *settings)
 
 
 def _unless_interrupted(outcome: Outcome, runner: Runner) -> Outcome:

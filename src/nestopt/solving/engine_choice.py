@@ -9,6 +9,7 @@ from nestopt.core.oracle import Mismatch, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, unknown
 
+ENGINES = ("auto", "array", "compiled")
 # Rough seconds on arrays: for a level's part of a step, and for a number of a sampled row.
 PER_LEVEL, PER_JAX_LEVEL, PER_NUMBER = 4e-5, 4e-4, 4e-9
 WIDEST_ROW = 200  # a wider one is likely to be sparse
@@ -33,8 +34,8 @@ def repays_compiling(problem: Problem, seconds: float) -> bool:
 
 
 def engine_for(name: str, backend: str, problem: Problem, seconds: float) -> Engine:
-    if name not in ("auto", "array", "compiled"):
-        raise unknown("engine", name, ["auto", "array", "compiled"])
+    if name not in ENGINES:
+        raise unknown("engine", name, ENGINES)
     if name == "compiled" and backend != "numpy":
         raise NestoptError("engine=compiled runs on the CPU only. Use engine=auto with CuPy.")
     wanted = name == "compiled" or (name == "auto" and repays_compiling(problem, seconds))

@@ -65,8 +65,9 @@ class Runner:
             )
         seed = next(iter(self.seed), 0) if hasattr(self.seed, "__iter__") else self.seed
         with self.working(f"{label}, pilot", pilot=True) as report:
-            how = {"backend": self.backend, "engine": self.engine}
-            pilot = search_step(problem, method, self.budget, seed, report, how, least)
+            pilot = search_step(
+                problem, method, self.budget, seed, self.backend, self.engine, report, least
+            )
         tried = len(pilot.tried)
         self.say(f"{label}: the pilot chose method.step={pilot.step:g}, of {tried} steps tried.")
         method = replace(method, step=pilot.step)
@@ -79,11 +80,21 @@ class Runner:
         return Attempt(choice.name, method, result, found | {"halvings": halvings}, self.engine)
 
     def _run(self, problem: Problem, method: Method, label: str) -> Result:
-        shared = ("runs", "seed", "records", "backend", "engine", "metrics", "output", "pauses")
-        how = {name: getattr(self, name) for name in shared}
         with self.working(label, pilot=False) as report:
             return run_method(
-                problem, method, self.budget, progress=report, watch=self.watch, **how
+                problem,
+                method,
+                self.budget,
+                runs=self.runs,
+                seed=self.seed,
+                records=self.records,
+                metrics=self.metrics,
+                output=self.output,
+                backend=self.backend,
+                engine=self.engine,
+                progress=report,
+                pauses=self.pauses,
+                early_stop=self.watch,
             )
 
 

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from nestopt.core.budget import Budget, Cost
+from nestopt.core.budget import Budget, Cost, limited_cost
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
@@ -60,13 +59,7 @@ def find_step(
         isinstance(problem, Problem) and isinstance(method, Method) and isinstance(budget, Budget)
     ):
         raise NestoptError("find_step takes a Problem, the result of get_method, and a Budget.")
-    how = {"backend": backend, "engine": engine}
-    return search_step(problem, method, budget, seed, progress, how)
-
-
-def limited_cost(limit: Cost) -> str:
-    """The count that curves are scored over."""
-    return next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < math.inf)
+    return search_step(problem, method, budget, seed, backend, engine, progress)
 
 
 def gaps_to(least: float, objectives: np.ndarray, diverged: np.ndarray) -> np.ndarray:
@@ -85,8 +78,9 @@ def search_step(
     method: Method,
     budget: Budget,
     seed: int,
+    backend: str,
+    engine: str,
     progress: Callable[[float], None] | None,
-    how: dict[str, Any],
     least: float | None = None,
 ) -> Pilot:
     """`find_step`. With `least`, a step is scored by its gaps over the whole budget instead.
@@ -110,7 +104,15 @@ def search_step(
         choices = [{"step": step} for step in steps]
         own = [seed_from("pilot", seed, number, each) for each in range(seeds)]
         return solve_each(
-            problem, method, choices, length, own, records=records, progress=report, **how
+            problem,
+            method,
+            choices,
+            length,
+            own,
+            records=records,
+            progress=report,
+            backend=backend,
+            engine=engine,
         )
 
     for length in (_shortened(budget, problem), whole) if least is None else (whole,):

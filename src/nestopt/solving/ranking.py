@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from nestopt.core.budget import limited_cost
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result, Status
@@ -17,7 +18,7 @@ from nestopt.solving.certify.feasibility import floor_of, guarded, outside
 from nestopt.solving.deterministic.minimise import can_search, search
 from nestopt.solving.empty_columns import without_empty_columns
 from nestopt.solving.method_run import Attempt, Runner
-from nestopt.solving.pilot import gap_scores, gaps_to, limited_cost
+from nestopt.solving.pilot import gap_scores, gaps_to
 from nestopt.solving.pipeline import is_below, reference_near
 
 

@@ -22,6 +22,8 @@ from nestopt.errors import NestoptError, is_number, unknown
 from nestopt.solving.chunks import in_chunks
 from nestopt.solving.engine_choice import array_seconds, engine_for
 
+OUTPUTS = ("last", "random")
+
 
 def run_method(
     problem: Problem,
@@ -40,7 +42,7 @@ def run_method(
     until: float = 1.0,
     checkpointers: Callable[[], Checkpointer] | None = None,
     solves: int = 1,
-    watch: EarlyStop | None = None,
+    early_stop: EarlyStop | None = None,
 ) -> Result:
     """Run a method on a problem, several times at once.
 
@@ -50,13 +52,12 @@ def run_method(
         until: Stop at this share of the budget, with the schedules of the whole.
         checkpointers: Gives each chunk of runs a place for its checkpoints.
         solves: How many such solves `auto` may count on, to repay loading an engine.
-        watch: Sees each record, and turns Ctrl-C into a status.
+        early_stop: Sees each record, and turns Ctrl-C into a status.
     """
     xp = load_backend(backend)
     method.require(problem)
     limit, seeds = budget.limit(problem), run_seeds(seed, runs)
-    if output not in ("last", "random"):
-        raise unknown("output", output, ["last", "random"])
+    require_output(output)
     per_run = _rates_per_run(method, len(seeds))
     seconds = until * array_seconds(problem, method, limit, len(seeds))
     run_chunk = partial(
@@ -69,7 +70,7 @@ def run_method(
         pauses=pauses,
         engine=engine_for(engine, backend, problem, solves * seconds),
         xp=xp,
-        watch=watch,
+        watch=early_stop,
     )
 
     def report(chunk: np.ndarray, share: float) -> None:
@@ -78,7 +79,7 @@ def run_method(
 
     def run(problem: Problem, chunk: np.ndarray) -> Result:
         options = replace(method, **{name: rates[chunk] for name, rates in per_run.items()})
-        checkpointer = checkpointers and checkpointers()
+        checkpointer = checkpointers() if checkpointers else None
         if checkpointer and checkpointer.result:
             return checkpointer.result
         own = [seeds[run] for run in chunk]
@@ -91,6 +92,11 @@ def run_method(
         return result
 
     return in_chunks(run, problem, len(seeds), limit, on_host=xp is np)
+
+
+def require_output(output: str) -> None:
+    if output not in OUTPUTS:
+        raise unknown("output", output, OUTPUTS)
 
 
 def run_seeds(seed: Any, runs: int) -> list[int]:

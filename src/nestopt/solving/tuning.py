@@ -11,7 +11,7 @@ from nestopt.core.budget import Budget
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
-from nestopt.solving.solver import solve
+from nestopt.solving.solver import run_method
 
 Options = dict[str, Any]
 
@@ -28,7 +28,7 @@ def solve_each(
     seeds: Sequence[int],
     **how: Any,
 ) -> list[Result]:
-    """One result per choice of options, each on the same seeds. `how` goes to `solve`."""
+    """One result per choice of options, each on the same seeds. `how` goes to `run_method`."""
     methods = [replace(method, **choice) for choice in choices]
     rates = [n for n in method.rates() if all(getattr(m, n) is not None for m in methods)]
     groups: dict[str, list[int]] = {}
@@ -43,7 +43,7 @@ def solve_each(
             name: np.repeat(each, len(seeds)) for name, each in values.items() if len(set(each)) > 1
         }
         stacked = replace(methods[group[0]], **varying)
-        result = solve(problem, stacked, budget, seed=list(seeds) * len(group), **how)
+        result = run_method(problem, stacked, budget, seed=list(seeds) * len(group), **how)
         for order, position in enumerate(group):
             results[position] = result.select(slice(order * len(seeds), (order + 1) * len(seeds)))
     return [results[position] for position in range(len(choices))]

@@ -17,7 +17,7 @@ from nestopt.core.problem import Problem
 from nestopt.core.prox import Box, Simplex
 from nestopt.core.result import Result
 from nestopt.solving.optimum import optimum
-from nestopt.solving.solver import solve
+from nestopt.solving.solver import run_method
 from nestopt.testing.require import ROUNDING, agree, require
 from nestopt.testing.samples import ROWS, examples
 from nestopt.testing.unseeded_draws import unseeded_draws
@@ -82,7 +82,7 @@ def check_method(
 
 def _short_run(problem: Problem, method: Method, **how: Any) -> Result:
     defaults: dict[str, Any] = {"seed": SEEDS, "records": [1e-9, 0.6], "engine": "array"}
-    return solve(problem, method, SHORT, **(defaults | how))
+    return run_method(problem, method, SHORT, **(defaults | how))
 
 
 def _check_feasible(problem: Problem, method: Method, backend: str) -> None:
@@ -240,7 +240,7 @@ def _check_counts(
 def _gap_left(problem: Problem, method: Method, backend: str, steps: int) -> float:
     pilots, most = np.array(method.pilot_steps, dtype=float), method.upper_bounds()["step"]
     tried: dict[str, Any] = {"step": np.concatenate([pilots, 3 * pilots]).clip(max=most)}
-    result = solve(
+    result = run_method(
         problem,
         replace(method, **tried),
         Budget(steps=steps),

@@ -13,7 +13,7 @@ from nestopt.core.oracle import Mismatch, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.methods.smvr import Smvr
 from nestopt.solving.engine_choice import compiled_engine
-from nestopt.solving.solver import solve
+from nestopt.solving.solver import run_method
 from nestopt.testing.require import agree, require
 
 
@@ -61,7 +61,7 @@ def _check_compiled(problem: Problem, steepness: float, tolerance: float) -> Non
     method = Smvr(step=0.01 / (steepness or 1.0), batch=8)
     with warnings.catch_warnings(action="ignore"):
         compiled, expected = (
-            solve(problem, method, Budget(steps=3), runs=2, records=1, engine=engine).x
+            run_method(problem, method, Budget(steps=3), runs=2, records=1, engine=engine).x
             for engine in ("compiled", "array")
         )
     agree(compiled, expected, "engine=compiled and engine=array differ in x", tolerance)
