@@ -95,9 +95,9 @@ class Implicit:
         weights, parts = list(self.weights.values()), [apply(term) for term in self.weights]
         if len(parts) == 1 and isinstance(weights[0], float) and weights[0] == 1:
             return parts[0]
-        return (_fused_sum if not isinstance(parts[0], np.ndarray) else _weighted_sum)(
-            weights, parts
-        )
+        if isinstance(parts[0], np.ndarray):
+            return _weighted_sum(weights, parts)
+        return _fused_sum(weights, parts)
 
 
 def _is_negligible(weight: Rate) -> bool:

@@ -95,9 +95,9 @@ class JaxEngine:
         ]
         width = len(tape.rates) + sum(widths)
         # Every call of a program has the same shape, or it would be compiled again.
-        length = sorted(
-            [1, MOST_NUMBERS // (oracle.runs * width + 1), MOST_STEPS if repeats else 1]
-        )[1]
+        length = 1
+        if repeats:
+            length = min(max(MOST_NUMBERS // (oracle.runs * width + 1), 1), MOST_STEPS)
         count = min(allowed(tape.spent), most, length)
         block = np.zeros((length, oracle.runs, width))
         for column, rate in enumerate(tape.rates):
@@ -166,12 +166,10 @@ def _compiled(program: CompileKey) -> Any:
 def _flattened(held: dict[str, Any], kinds: tuple[type, ...]) -> tuple[list[Any], dict, Any]:
     """The state's arrays, its other contents by their places, and its shape."""
     leaves, shape = jax.tree.flatten(held, is_leaf=lambda part: isinstance(part, SagaTable))
-    if any(
-        isinstance(leaf, implicit_jacobians.Implicit) for leaf in leaves
-    ):  # from a step on arrays
-        leaves = [
-            np.asarray(it) if isinstance(it, implicit_jacobians.Implicit) else it for it in leaves
-        ]
+    # A step on arrays may have left Jacobians that are not formed.
+    leaves = [
+        np.asarray(it) if isinstance(it, implicit_jacobians.Implicit) else it for it in leaves
+    ]
     others = {place: leaf for place, leaf in enumerate(leaves) if not isinstance(leaf, kinds)}
     return [leaf for leaf in leaves if isinstance(leaf, kinds)], others, shape
 

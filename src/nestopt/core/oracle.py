@@ -135,7 +135,8 @@ class Oracle:
         The last level's value is never needed: it is None, and costs nothing.
         """
         value = value and i < self.last
-        self.calls += sample.size * (value + jacobian) * (1 if less is None else 2)
+        points = 1 if less is None else 2
+        self.calls += sample.size * (int(value) + int(jacobian)) * points
         return self._evaluate(i, sample, at, less, weight, value, jacobian)
 
     def value(
@@ -155,7 +156,7 @@ class Oracle:
         if not fill:
             return SagaTable.empty(level, at)
         self.samples += level.distinct
-        self.calls += level.distinct * (1 + (i < self.last))
+        self.calls += level.distinct * self._calls_per_entry(i)
         return SagaTable.filled(level, at)
 
     def exchange(
@@ -171,7 +172,8 @@ class Oracle:
 
         With weight 0 this is the SAGA estimate. The table then takes the components at `at`.
         """
-        self.calls += sample.size * (1 + (i < self.last)) * (1 if less is None else 2)
+        points = 1 if less is None else 2
+        self.calls += sample.size * self._calls_per_entry(i) * points
         return self._exchange(i, table, sample, at, less, weight)
 
     def chain(self, jacobians: Sequence[Array]) -> Array:
@@ -269,6 +271,10 @@ class Oracle:
             there = level.evaluate(less, sample.batch, True, True)
             value, jacobian = value - weight * there[0], jacobian - weight * there[1]
         return value if i < self.last else None, jacobian
+
+    def _calls_per_entry(self, i: int) -> int:
+        """A table's entry takes a value and a Jacobian, but the last level's value is free."""
+        return 2 if i < self.last else 1
 
     def _count_floors(self, i: int, at: Array) -> None:
         if (outside := self.levels[i].outside(at)) is not None:

@@ -59,10 +59,11 @@ def backup_pullback(level: Pointer, jacobian: Pointer, cotangent: Pointer, out: 
     width, states = level[at.INPUTS], level[at.SIZE]
     bottom, mean = shift(cotangent, width), jacobian[states]
     scale(out, width, jacobian[states + 1], cotangent)
-    for state in range(states if mean != 0 else 0):
-        if bottom[state] != 0:
-            slope = shift(floats(level[at.MEAN_SLOPE]), state * width)
-            add_scaled(out, width, mean * bottom[state], slope, out)
+    if mean != 0:
+        for state in range(states):
+            if bottom[state] != 0:
+                slope = shift(floats(level[at.MEAN_SLOPE]), state * width)
+                add_scaled(out, width, mean * bottom[state], slope, out)
     for state in range(states):
         if jacobian[state] != 0:
             reach = dot(shift(floats(level[at.ARRIVALS]), state * states), bottom, states)

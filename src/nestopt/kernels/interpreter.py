@@ -41,8 +41,9 @@ def _replay(
     addresses, moving = np.empty(len(slots), np.int64), np.empty(len(slots), np.int64)
     where, count = ints(addresses.ctypes.data), 0
     for slot in range(len(slots)):
-        moving[count] = slot
-        count += slots[slot, 2] != 0
+        if slots[slot, 2] != 0:
+            moving[count] = slot
+            count += 1
     per_step = uniforms.shape[1] // steps
     for run in range(len(active)):
         for slot in range(len(slots)):
@@ -51,7 +52,8 @@ def _replay(
             source = shift(floats(loads[k, 1]), run * loads[k, 2])
             _copy(floats(where[loads[k, 0]]), loads[k, 2], source)
         draws = floats(uniforms.ctypes.data + run * uniforms.strides[0])
-        for step in range(steps if active[run] else 0):
+        own_steps = steps if active[run] else 0
+        for step in range(own_steps):
             upcoming = per_step if step + 1 < steps else 0
             floored[run] += _step(
                 program.ctypes.data, len(program), level_rows.ctypes.data, where, draws, upcoming
@@ -160,8 +162,9 @@ def _draw(level: Pointer, batch: Pointer, size: int, draws: Pointer, upcoming: i
     count = level[at.SIZE]
     for j in range(size):
         batch[j] = int(draws[j] * count)
-    for j in range(size if level[at.PAIRED] else 0):
-        batch[j] += (batch[0] + j) % 2 - batch[j] % 2
+    if level[at.PAIRED]:
+        for j in range(size):
+            batch[j] += (batch[0] + j) % 2 - batch[j] % 2
     for j in range(min(size, at.AHEAD)):
         batch[size + j] = int(draws[upcoming + j] * count)
 

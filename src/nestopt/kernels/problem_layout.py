@@ -16,7 +16,7 @@ from nestopt.problems.policy_evaluation import Backup
 from nestopt.problems.ridge import Ridge
 from nestopt.problems.value_and_slope import several
 
-# An instruction is a code and its operands. `Tracer` writes them and `machine` reads them.
+# An instruction is a code and its operands. `Tracer` writes them and the interpreter reads them.
 INSTRUCTION = 13
 COMBINE, DRAW, EVALUATE, PULLBACK, PUSHFORWARD, NORM, RATIO = range(7)
 SOFT_THRESHOLD, SOFT_THRESHOLDS, PROJECT, BOX, PRODUCT, MAXIMUM, ADAPTIVE_STEPS, SWAP = range(7, 15)
@@ -113,7 +113,9 @@ class ProblemLayout:
         rows, carry = level.rows, level.carry
         row[[KIND, SIZE, PAIRED]] = RIDGE, level.size, level.strata == 2
         row[[CARRY_START, CARRY_COUNT, CARRY_SIGN]] = carry.start, carry.count, carry.sign
-        row[PACKED] = level.links * level.inputs + (carry.count > 0)
+        row[PACKED] = level.links * level.inputs
+        if carry.count:
+            row[PACKED] += 1  # the coefficient of the constant block
         if not rows.sparse and rows.density >= SPARSE_BELOW:
             row[[ENTRIES, STRIDE]] = self._address(rows.aligned), rows.aligned.shape[1]
             return

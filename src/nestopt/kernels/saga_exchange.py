@@ -28,9 +28,10 @@ def exchange(
     wanted: int,
     table: Pointer,
 ) -> None:
-    """`table` holds the addresses of a `Table`'s four arrays."""
+    """`table` holds the addresses of a `SagaTable`'s four arrays."""
     outputs, gradients, packed = level[at.OUTPUTS], level[at.LINK_OUTPUTS], level[at.PACKED]
-    count, ahead = gradients + (level[at.CARRY_COUNT] > 0), min(size, AHEAD)
+    count = gradients + 1 if level[at.CARRY_COUNT] > 0 else gradients
+    ahead = min(size, AHEAD)
     values, slopes = floats(table[0]), floats(table[1])
     linked, old = shift(scratch, 2 * CHUNK), shift(scratch, 2 * CHUNK + 2 * size)
     trust, share, portion = 1 - weight, 1 / size, 1 / level[at.SIZE]
@@ -100,8 +101,9 @@ def _finish_jacobians(
         for done in range(0, size, CHUNK):
             rows, weights = shift_ints(batch, done), shift(left, k * size + done)
             add_rows(level, rows, min(CHUNK, size - done), weights, gradient)
-    for j in range(size if level[at.CARRY_COUNT] > 0 else 0):
-        mean[level[at.PACKED] - 1] += left[gradients * size + j]
+    if level[at.CARRY_COUNT] > 0:
+        for j in range(size):
+            mean[level[at.PACKED] - 1] += left[gradients * size + j]
 
 
 @small

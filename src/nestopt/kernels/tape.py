@@ -86,7 +86,8 @@ class Tape:
         numbers = np.array(rate, dtype=float, ndmin=3, copy=None)
         if numbers.shape[2:] != (1,):
             raise Uncompilable(_SHAPES)
-        per_step, per_run = (numbers.strides[k] * (numbers.shape[k] > 1) for k in (0, 1))
+        per_step = numbers.strides[0] if numbers.shape[0] > 1 else 0
+        per_run = numbers.strides[1] if numbers.shape[1] > 1 else 0
         return self.outside(numbers, per_run, per_step)
 
     def outside(self, array: np.ndarray, per_run: int, per_step: int = 0) -> int:

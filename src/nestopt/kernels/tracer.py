@@ -33,7 +33,9 @@ class Tracer(StandIn):
             return jacobian  # the last level's Jacobian is its gradient
         slots = jacobian.slot(), cotangent.slot()
         lifts = row[at.CARRY_COUNT] == row[at.INPUTS] == row[at.PACKED] - 1
-        over = () if row[at.KIND] != at.RIDGE else slots if lifts else slots[:1]
+        over: tuple[int, ...] = ()
+        if row[at.KIND] == at.RIDGE:
+            over = slots if lifts else slots[:1]
         return self.tape.emit(at.PULLBACK, row[at.INPUTS], i, *slots, over=over)
 
     def pushforward(self, i: int, jacobian: Vector, tangent: Vector) -> Vector:
@@ -117,7 +119,9 @@ class Tracer(StandIn):
             raise Uncompilable("a step asks for a difference of a formula")
         row, tape = self._rows[i], self.tape
         affine, linear_slope = (row[field] and not table for field in (at.AFFINE, at.LINEAR_SLOPE))
-        wanted = at.VALUE * value + at.JACOBIAN * jacobian
+        wanted = at.VALUE if value else 0
+        if jacobian:
+            wanted += at.JACOBIAN
         if affine and less is not None and not value and is_one(weight):
             return None, Vector(tape, row[at.PACKED], {})  # the two Jacobians cancel
         linear = affine or (linear_slope and not value)
@@ -131,14 +135,17 @@ class Tracer(StandIn):
         batch = 0 if sample.batch is None else sample.batch().slot()
         head = (at.EVALUATE, values.slot(), i, jacobians.slot(), point.slot())
         known = 0 if less is None or table else self._known_scores(i, less)
-        wanted += at.KNOWN * bool(known)
+        if known:
+            wanted += at.KNOWN
         tape.write(*head, *inputs, batch, sample.size, wanted, table, known)
         return values if value else None, jacobians if jacobian else None
 
     def _known_scores(self, i: int, point: Vector) -> int:
         scores = known_scores(self.levels[i], self.fixed.get(point.slot()))
-        self.remembers |= scores is not None
-        return 0 if scores is None else self.tape.outside(scores, scores[0].nbytes)
+        if scores is None:
+            return 0
+        self.remembers = True
+        return self.tape.outside(scores, scores[0].nbytes)
 
     def _exchange(
         self,

@@ -160,8 +160,9 @@ def project(
         out[j] -= top
     for j in range(size):
         out[j] = 0.0 if out[j] < level else (out[j] - level) * (metric[j] if weighted else 1.0)
-    for j in range(size if ball else 0):
-        out[j] = v[j] if level < -top else math.copysign(out[j], v[j])
+    if ball:
+        for j in range(size):
+            out[j] = v[j] if level < -top else math.copysign(out[j], v[j])
 
 
 @small
@@ -171,6 +172,10 @@ def vertex(out: Pointer, size: int, v: Pointer, radius: float) -> None:
     for j in range(size):
         if abs(v[j]) > abs(v[best]) if radius > 0 else v[j] < v[best]:
             best = j
-    height = -radius * ((v[best] > 0) - (v[best] < 0)) if radius > 0 else 1.0
+    sign = 0.0
+    if v[best] > 0:
+        sign = 1.0
+    elif v[best] < 0:
+        sign = -1.0
     clear(out, size)
-    out[best] = height
+    out[best] = -radius * sign if radius > 0 else 1.0

@@ -26,7 +26,9 @@ class LevelConstants:
     size: int | None = None
 
     def __post_init__(self) -> None:
-        _require(self, positive=["lipschitz", *["size"] * (self.size is not None)])
+        _require(self, positive=["lipschitz"])
+        if self.size is not None:
+            _require(self, positive=["size"])
         _require(self, nonnegative=["smoothness", "value_noise", "jacobian_noise"])
 
 

@@ -134,7 +134,8 @@ class SmvrNp(Method):
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         drawn, inner = sizes.draws(oracle, self.batch)
-        scale = oracle.horizon(drawn + inner * (not self.shared), 2 * (drawn + inner)) ** (-2 / 3)
+        samples = drawn if self.shared else drawn + inner
+        scale = oracle.horizon(samples, 2 * (drawn + inner)) ** (-2 / 3)
         storm = OverallStorm(self.batch, minimum(self.momentum * scale, 1.0), self.shared)
         yield Steps.repeat(1, Remembered(MiniBatch(self.batch)), Normalised(self.step * scale))
         yield Steps.repeat(FOREVER, storm, Normalised(self.step * scale))

@@ -54,6 +54,8 @@ def _with_runs(source: Any, target: Any, runs: list[int]) -> Any:
         return SagaTable(*_with_runs([*vars(source).values()], [*vars(target).values()], runs))
     if isinstance(source, list):
         return [_with_runs(*parts, runs) for parts in zip(source, target, strict=True)]
-    for run in runs if source is not None else ():
+    if source is None:
+        return target
+    for run in runs:
         target = put(target, run, source[run])
     return target

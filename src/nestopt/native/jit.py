@@ -38,9 +38,10 @@ def entry(function: Callable[..., Any], signature: str) -> Callable[..., Any]:
     A damaged cache is written anew, and one that cannot be written is done without.
     """
     with _cache_folder() as folder:
-        for _ in range(0 if folder is None else 2):
-            if kernel := _through_cache(function, signature, folder):
-                return kernel
+        if folder is not None:
+            for _ in range(2):  # the first try removes a damaged cache
+                if kernel := _through_cache(function, signature, folder):
+                    return kernel
     return numba.njit(signature, **OPTIONS)(function)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from nestopt.core.arrays import Array, moved, namespace
 
 LARGEST_COPY = 2**28  # bytes
-BLOCK_ROWS = (128, 2048)  # least and most
+FEWEST_ROWS, MOST_ROWS = 128, 2048  # in a block
 BLOCK_PRODUCTS = 10**6  # up to this many, OpenBLAS multiplies without packing the matrices
 LINE = 8  # floats in a cache line
 # SciPy is as quick for a few runs, and a small product does not repay loading Numba.
@@ -105,7 +105,7 @@ class Rows:
 
     def blocks(self, runs: int) -> list[tuple[slice, RowSet]]:
         """All rows, in parts that stay in the processor's cache from their scores to their sum."""
-        size = sorted([BLOCK_PRODUCTS // (runs * self.width), *BLOCK_ROWS])[1]
+        size = min(max(BLOCK_PRODUCTS // (runs * self.width), FEWEST_ROWS), MOST_ROWS)
         if self.sparse or self.count <= size or namespace(self.matrix) is not np:
             return [(slice(None), self)]
         parts = [slice(start, start + size) for start in range(0, self.count, size)]

@@ -36,7 +36,7 @@ def in_chunks(run: Run, problem: Problem, runs: int, limit: Cost, on_host: bool)
 
 
 def _together(run: Run, problem: Problem, runs: int, on_host: bool) -> Result:
-    roomy, lean = (_chunks(problem, runs, lean) for lean in (False, True))
+    roomy, lean = _chunks(problem, runs, lean=False), _chunks(problem, runs, lean=True)
     if len(lean) < len(roomy) and problem.oracle is None and on_host:
         with suppress(_NoRoom):
             return joined([run(replace(problem, oracle=_LeanOracle), chunk) for chunk in lean])
@@ -60,7 +60,8 @@ class _LeanOracle(Oracle):
 def _chunks(problem: Problem, runs: int, lean: bool) -> list[np.ndarray]:
     """Room for a few dozen vectors, and for a table or a sweep of every finite sum."""
     floats = 30 * sum(level.inputs for level in problem.levels)
-    floats += 2 * (problem.size or 0) if lean else 0  # metrics may score every row
+    if lean:
+        floats += 2 * (problem.size or 0)  # metrics may score every row
     for level in problem.levels:
         if isinstance(level, FiniteSum) and not (lean and _is_swept_in_blocks(level)):
             floats += level.size * (level.outputs + 10)

@@ -48,12 +48,10 @@ def optimum(problem: Problem, tolerance: float = 1e-10, iterations: int = 200_00
             break
         found = search(narrow.problem, near=step.x if step else None)
         if (proof := found.certificate) and proof.holds:
-            if step and step.objective <= found.objective + SAME * max(
-                abs(found.objective), proof.scale
-            ):
-                return Optimum(
-                    narrow.widened(step.x[None])[0], step.objective, step.residual, proof
-                )
+            rounding = SAME * max(abs(found.objective), proof.scale)
+            if step and step.objective <= found.objective + rounding:
+                x = narrow.widened(step.x[None])[0]
+                return Optimum(x, step.objective, step.residual, proof)
             if proof.residual <= tolerance * max(1.0, proof.scale):
                 x = narrow.widened(found.result.x)[0]
                 return Optimum(x, found.objective, proof.residual, proof)

@@ -115,7 +115,8 @@ def search_step(
             engine=engine,
         )
 
-    for length in (_shortened(budget, problem), whole) if least is None else (whole,):
+    lengths = [_shortened(budget, problem), whole] if least is None else [whole]
+    for length in lengths:
         first = _Round(partial(run, length, 0, 1), judge, DECADE, top).search(
             _first_rungs(problem, method)
         )
@@ -192,12 +193,16 @@ class _Round:
             )
 
     def _direction(self) -> int:
+        """Where the grid should grow: 1 for larger steps, -1 for smaller ones, 0 for neither."""
         low, high, best = min(self.scores), max(self.scores), self.winner()
         if self.improves(best):
-            return (best == high < self.top) - (best == low)
+            upwards, downwards = best == high and high < self.top, best == low
+            if upwards == downwards:
+                return 0
+            return 1 if upwards else -1
         if _same(self.scores[high], self.start):  # even the largest step moved nothing
-            return int(self.spacing == DECADE and high < self.top)
-        return -int(not _same(self.scores[low], self.start))
+            return 1 if self.spacing == DECADE and high < self.top else 0
+        return 0 if _same(self.scores[low], self.start) else -1
 
     def _score(self, rungs: list[int]) -> None:
         rungs = list(dict.fromkeys(int(min(rung, self.top)) for rung in rungs))

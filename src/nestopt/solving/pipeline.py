@@ -22,10 +22,11 @@ def answer(
 ) -> Solution:
     """With no choice the deterministic solver answers, and a usual method only if it cannot."""
     # A user's metrics expect every column, and a run that is not judged stays as it is named.
-    exactly = runner.metrics is not None or not (certify or choice is None or choice.tuned)
-    narrow = (
-        ReducedProblem(problem, problem.dimension) if exactly else without_empty_columns(problem)
-    )
+    as_named = choice is not None and not choice.tuned and not certify
+    if runner.metrics is not None or as_named:
+        narrow = ReducedProblem(problem, problem.dimension)
+    else:
+        narrow = without_empty_columns(problem)
     if callback := runner.watch.callback:
         runner.watch.callback = lambda x: callback(narrow.widened(x))
     solution = _answer(narrow.problem, choice, runner, certify and can_search(problem))

@@ -90,7 +90,8 @@ def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) 
 
     leader = min(results, key=lambda result: result.objective[result.best])
     found = reference_near(problem, leader, known) if known else None
-    first = int(outside(problem, problem.first_iterate()[None])[0])  # the first record that counts
+    starts_outside = outside(problem, problem.first_iterate()[None])[0]
+    first = 1 if starts_outside else 0  # the first record that counts
     curves = [result.trace.metrics["objective"][~result.diverged, first:] for result in results]
     least = min(float(np.nanmin(each)) for each in curves)
     # A convex optimum is never replaced. A local one is, by a lower point that a run passed.

@@ -102,7 +102,10 @@ def report_attempt(
             message = f"Solved: {done.name} ended within {gap:.1e} of {target}.{_caveat(problem)}"
             return replace(solution, solved=True, message=message)
         distance = f"{gap:.3g} above {target}"
-    outcome = f"{fate}, and {distance}" if fate and distance else fate or f"ended {distance}"
+    if fate and distance:
+        outcome = f"{fate}, and {distance}"
+    else:
+        outcome = fate or f"ended {distance}"
     message = (
         f"Not solved: {done.name} {outcome}. For the certified answer, leave out the method, "
         "its options, runs, engine and backend."

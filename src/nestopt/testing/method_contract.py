@@ -157,6 +157,7 @@ class _Counted(FiniteSum):
     def __init__(self, level: FiniteSum, tally: np.ndarray, last: bool) -> None:
         self.size, self.inputs, self.outputs = level.size, level.inputs, level.outputs
         self._level, self._tally, self._last = level, tally, last
+        self._value_calls = 0 if last else 1  # the last level's value is free
         for name in (
             "strata",
             "repeats",
@@ -175,16 +176,16 @@ class _Counted(FiniteSum):
         return indices.shape[1], self._level.select(indices)
 
     def value(self, y: np.ndarray, batch: Batch) -> np.ndarray:
-        return self._level.value(y, self._asked(batch, not self._last))
+        return self._level.value(y, self._asked(batch, self._value_calls))
 
     def jacobian(self, y: np.ndarray, batch: Batch) -> np.ndarray:
         return self._level.jacobian(y, self._asked(batch, 1))
 
     def terms(self, y: np.ndarray, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-        return self._level.terms(y, self._asked(batch, 2 - self._last))
+        return self._level.terms(y, self._asked(batch, 1 + self._value_calls))
 
     def all_terms(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        self._asked(None, 2 - self._last)
+        self._asked(None, 1 + self._value_calls)
         return self._level.all_terms(y)
 
     def combine(self, slopes: np.ndarray, batch: Batch) -> np.ndarray:
@@ -192,7 +193,9 @@ class _Counted(FiniteSum):
 
     def _asked(self, batch: Batch, calls: int) -> Batch:
         size, inner = batch or (self.distinct, None)
-        self._tally[1:] += calls * size, 0 if batch else calls * size
+        self._tally[1] += calls * size
+        if not batch:
+            self._tally[2] += calls * size
         return inner
 
 
@@ -223,7 +226,8 @@ def _check_counts(
         calls - np.diff(result.trace.calls),
     )
     # Before the first step, an empty table may look at one component to learn its shape.
-    slack = 2 * len(problem.sampled) * (np.arange(len(drawn)) == 0)
+    slack = np.zeros(len(drawn), dtype=int)
+    slack[:1] = 2 * len(problem.sampled)
     require(
         ((uncounted >= 0) & (uncounted <= slack)).all(),
         f"{where} reports {result.trace.calls[-1]} oracle calls, but the levels were asked for "

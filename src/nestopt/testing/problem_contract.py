@@ -1,5 +1,6 @@
 """The contract of a problem."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -136,7 +137,7 @@ def _check_means(level: FiniteSum, y: np.ndarray, rng: np.random.Generator, wher
     batch, everything = level.select(indices), np.tile(np.arange(level.size), (2, 1))
     singles = np.mean([mean(level.select(column[:, None])) for column in indices.T], axis=0)
     agree(mean(batch), singles, f"{where}: a batch is not the mean of its components")
-    pieces = np.array_split(everything, -(-level.size // 256), axis=1)
+    pieces = np.array_split(everything, math.ceil(level.size / 256), axis=1)
     swept = sum(mean(level.select(piece)) * piece.shape[1] for piece in pieces) / level.size
     agree(mean(None), swept, f"{where}: batch=None is not the mean of all components")
     for given, (values, slopes) in ((batch, level.terms(y, batch)), (None, level.all_terms(y))):

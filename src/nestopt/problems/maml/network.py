@@ -37,7 +37,7 @@ class Network:
         """A matrix and a shift for each block, then the head's matrix and bias."""
         first, later = (9, 9 * self.width) if self.kind == "conv" else (self.side**2, self.width)
         matrices = [(first, self.width), *[(later, self.width)] * (self.depth - 1)]
-        side = -(-self.side // 2**self.depth) if self.kind == "conv" and not self.pools else 1
+        side = math.ceil(self.side / 2**self.depth) if self.kind == "conv" and not self.pools else 1
         matrices.append((self.width * side**2, self.ways))
         return [shape for matrix in matrices for shape in (matrix, matrix[1:])]
 
@@ -54,7 +54,9 @@ class Network:
     def start(self, generator: np.random.Generator) -> np.ndarray:
         """Xavier's normal matrices in the blocks, and no shifts."""
         fan_out = self.width * (9 if self.kind == "conv" else 1)
-        spreads = [(len(shape) - 1) * (2 / (shape[0] + fan_out)) ** 0.5 for shape in self.shapes]
+        spreads = [
+            (2 / (shape[0] + fan_out)) ** 0.5 if len(shape) == 2 else 0.0 for shape in self.shapes
+        ]
         spreads[-2] = 1.0 if self.pools else HEAD_SPREAD
         scale = np.repeat(spreads, [math.prod(shape) for shape in self.shapes])
         return scale * generator.normal(size=len(scale))

@@ -113,18 +113,18 @@ class PoolTable:
     def exchange(
         self, level: FiniteSum, y: Array, indices: Array, batch: list[Images], trust: Rate
     ) -> tuple[Array, Array]:
-        """As `Table.exchange`."""
+        """As `SagaTable.exchange`."""
         if len(batch) > 1:
             raise NestoptError("A table on MAML takes one set at a time. Give method.batch=1.")
         value, jacobian = fresh = level.evaluate(y, batch, True, True)
         entry = indices.item()
         for key, (old_value, old_jacobian) in self.log.items():
             # How much of this evaluation is in (the drawn entry - the table's mean).
-            if share := (self.holders[entry] == key) - self.holders.count(key) / len(self.holders):
+            in_entry = 1 if self.holders[entry] == key else 0
+            if share := in_entry - self.holders.count(key) / len(self.holders):
                 value = _less(value, trust * share, old_value)
                 jacobian = jacobian - trust * share * old_jacobian
         self.holders[entry] = newest = max(self.log, default=-1) + 1
-        self.log = {key: it for key, it in self.log.items() if key in self.holders} | {
-            newest: fresh
-        }
+        self.log = {key: it for key, it in self.log.items() if key in self.holders}
+        self.log[newest] = fresh
         return value, jacobian

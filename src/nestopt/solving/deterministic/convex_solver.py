@@ -48,7 +48,8 @@ def _by_newton(path: Path, form: Convex, x: np.ndarray) -> tuple[np.ndarray, flo
     has_settled = False
     for widest in form.widths:
         for now, settled in newton(path, form, form.penalty, x, widest):
-            path.visit(x := now.x, now.objective)
+            x = now.x
+            path.visit(x, now.objective)
             if unbounded(form, x):
                 return x, -math.inf
             if not settled:
@@ -75,7 +76,8 @@ def _least_deviation(
     for _ in range(MOST_PROGRAMS):
         smoothed.loss = Squares(loss.weight / (2 * t), np.zeros(len(form.matrix)))
         for step, settled in newton(path, smoothed, form.penalty, z, form.widths[0]):
-            if unbounded(form, z := step.x):
+            z = step.x
+            if unbounded(form, z):
                 return z, -math.inf
             if settled:
                 break

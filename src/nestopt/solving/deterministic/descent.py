@@ -16,7 +16,8 @@ from nestopt.solving.empty_columns import linear_model
 from nestopt.solving.model.penalty import Penalty, penalty_of
 from nestopt.solving.model.smooth import AnySmooth
 
-APPROACHES = (300, 3000)  # iterations: at first, and if Newton's method cannot finish
+FIRST_ITERATIONS = 300
+THOROUGH_ITERATIONS = 3000  # if Newton's method cannot finish after the first
 MOST_ACCELERATED_STEPS = 10_000  # under a user's prox, where Newton's method cannot follow
 NEAR = 5e-8  # the scaled gradient at which an approach ends
 MOST_ESCAPES = 5  # from points beside which a probe found a lower one
@@ -57,7 +58,9 @@ class _Descent:
         if self.penalty is None:
             self.algorithm = "accelerated proximal gradient"
             return self._accelerated(x, MOST_ACCELERATED_STEPS)
-        iterations, widest = APPROACHES[thorough], self.smooth.widths[-1 if thorough else 0]
+        iterations, widest = FIRST_ITERATIONS, self.smooth.widths[0]
+        if thorough:
+            iterations, widest = THOROUGH_ITERATIONS, self.smooth.widths[-1]
         if self.penalty.total < np.inf:
             self.algorithm = "accelerated proximal gradient and Newton's method"
             near = self._accelerated(x, iterations)
@@ -66,7 +69,8 @@ class _Descent:
             scales = self.smooth.scales if scaled else np.ones(len(x))
             near = self._quasi_newton(x, self.penalty, scales, iterations)
         for now, settled in newton(self.path, self.smooth, self.penalty, near, widest):
-            self.path.visit(near := now.x, now.objective)
+            near = now.x
+            self.path.visit(near, now.objective)
             if settled or self.smooth.nearly_overflows(near):
                 break
         return near
@@ -76,7 +80,8 @@ class _Descent:
         for step in filter(None, islice(steps, iterations)):
             if not np.isfinite(step.objective):
                 break
-            self.path.visit(x := step.x, step.objective)
+            x = step.x
+            self.path.visit(x, step.objective)
             first = first or step.residual
             if step.residual <= 1e-12 * first:
                 break
@@ -122,7 +127,13 @@ def _shaken(
 ) -> np.ndarray:
     """By turns a sharper copy of x, a blunter one, and a point at random."""
     jolt = noise.normal(size=len(x)) / scales / len(x) ** 0.5
-    return [3 * jolt, 4 * x + (number > 1) * jolt, x / 8 + jolt][number % 3]
+    if number == 1:
+        return 4 * x
+    if number % 3 == 1:
+        return 4 * x + jolt
+    if number % 3 == 2:
+        return x / 8 + jolt
+    return 3 * jolt
 
 
 def _restarts(problem: Problem) -> int:

@@ -59,5 +59,7 @@ def newton(
         now, settled = new, not fall > ROUNDING * size
         precision = float(np.clip((max(fall, 0) / (size or 1.0)) ** 0.25, 1e-4, 0.1))
         yield now, settled
-        if settled and not moved.any() and (stalls := stalls + 1) == MOST_STALLS:
-            return
+        if settled and not moved.any():
+            stalls += 1
+            if stalls == MOST_STALLS:
+                return

@@ -71,7 +71,9 @@ class Quadratic:
         """Stop where the first coordinate meets its end, or where several have if that is lower."""
         ends = np.where(move > 0, face.upper, face.lower)
         reach = np.where(move != 0, (ends - z) / move, np.inf)
-        lengths = np.sort(reach)[2 ** np.arange(int((reach < 1).sum() or 1).bit_length()) - 1]
+        blocking = max(int((reach < 1).sum()), 1)
+        counts = 2 ** np.arange(blocking.bit_length())  # 1, 2, 4, … of them meet their ends
+        lengths = np.sort(reach)[counts - 1]
         stops = [np.where(reach <= length, ends, z + length * move) for length in lengths]
         points = [self.penalty.onto(face, stop) for stop in stops]
         return min(points, key=lambda point: self._change(face, point - z))
