@@ -18,7 +18,7 @@ from nestopt.problems.policy_evaluation import policy_evaluation
 from nestopt.problems.tilted_erm import tilted_erm
 from nestopt.replication.data.vrsc_pg_generators import random_mdp
 from nestopt.solving.catalog import PROBLEMS, load
-from nestopt.solving.deterministic.minimise import search
+from nestopt.solving.deterministic.minimise import minimise
 from nestopt.solving.solver import solve
 from nestopt.testing import check_problem, examples
 
@@ -145,7 +145,7 @@ def test_tilted_erm_does_not_overflow_far_from_the_optimum(name, engine):
 )
 def test_an_unbounded_portfolio_is_refused(returns, options, cause):
     with pytest.raises(NestoptError, match=f"unbounded below.*{cause}"):
-        search(mean_variance(returns, **options))
+        minimise(mean_variance(returns, **options))
 
 
 @pytest.mark.parametrize(

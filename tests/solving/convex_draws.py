@@ -17,7 +17,7 @@ from scipy.special import logsumexp
 
 import nestopt
 from nestopt.solving import catalog
-from nestopt.solving.deterministic.minimise import search
+from nestopt.solving.deterministic.minimise import minimise
 
 NAMES = ("mean_variance", "mean_deviation", "classification", "kl_dro", "policy_evaluation")
 PROXES = (
@@ -182,7 +182,7 @@ def judged(seed):
     draw = drawn(seed)
     least, statuses = by_clarabel(draw)
     try:
-        found = search(draw.problem)
+        found = minimise(draw.problem)
     except nestopt.NestoptError as error:
         assert "unbounded below" in str(error)
         return Verdict(has_minimum(draw, statuses), "unbounded", 0.0)

@@ -18,7 +18,7 @@ from nestopt.solving.certify.duality_gap import certify_convex
 from nestopt.solving.certify.feasibility import floor_of, guarded
 from nestopt.solving.certify.local_checks import certify_locally
 from nestopt.solving.model.convex_form import convex_form
-from nestopt.solving.model.smooth import AnySmooth
+from nestopt.solving.model.smooth import SmoothPart
 
 rng = np.random.default_rng(0)
 ROWS, NOISE = rng.normal(0.2, 1, (60, 4)), rng.normal(size=60)
@@ -40,7 +40,7 @@ def gap_at(problem, x):
 
 def locally(problem, x):
     with np.errstate(all="ignore"):
-        return certify_locally(AnySmooth(problem), np.asarray(x, dtype=float))[0]
+        return certify_locally(SmoothPart(problem), np.asarray(x, dtype=float))[0]
 
 
 def squares(score, target):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nestopt.core.oracle import Oracle, Sample, StandIn, Uncompilable
+from nestopt.core.oracle import Oracle, Sample, SymbolicOracle, Uncompilable
 
 Operand = tuple[str, Any]  # a `value` or a `rate` by its number, or a `constant`
 
@@ -26,14 +26,14 @@ class TracedArray:
 
     __array_ufunc__ = None  # so that NumPy leaves `array * symbol` to us
 
-    def __init__(self, tape: "CallRecorder", number: int) -> None:
-        self._tape, self.number = tape, number
+    def __init__(self, recorder: "CallRecorder", number: int) -> None:
+        self._recorder, self.number = recorder, number
 
     def _apply(self, function: Callable[..., Any], *others: Any) -> "TracedArray":
-        return self._tape.call(function, self, *others)
+        return self._recorder.call(function, self, *others)
 
     def _reflect(self, function: Callable[..., Any], other: Any) -> "TracedArray":
-        return self._tape.call(function, other, self)
+        return self._recorder.call(function, other, self)
 
     __add__ = __radd__ = partialmethod(_apply, operator.add)
     __mul__ = __rmul__ = partialmethod(_apply, operator.mul)
@@ -45,7 +45,7 @@ class TracedArray:
         raise Uncompilable("a step branches on a value")
 
 
-class CallRecorder(StandIn):
+class CallRecorder(SymbolicOracle):
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle)
         self.written: list[Call] = []

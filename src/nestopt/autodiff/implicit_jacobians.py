@@ -35,7 +35,7 @@ class Term:
 
 
 @dataclass(frozen=True, eq=False)
-class Implicit:
+class ImplicitJacobian:
     """A weighted sum of terms, which stands in for a packed Jacobian of shape (runs, entries).
 
     Estimators only add and scale Jacobians, so they run on this unchanged and exactly. Applying
@@ -54,7 +54,7 @@ class Implicit:
     def pushforward(self, tangent: Array) -> Array:
         return self._total(lambda term: term.f.pushed(term.y, term.batch, tangent))
 
-    def since(self, step: int) -> "Implicit":
+    def since(self, step: int) -> "ImplicitJacobian":
         """As if the estimate had begun with the first term of that step, which takes the weights
         of the others up to it."""
         start = next((term for term in self.weights if term.step >= step), None)
@@ -62,7 +62,7 @@ class Implicit:
             return self
         earlier = sum(weight for term, weight in self.weights.items() if term.step <= start.step)
         later = {term: weight for term, weight in self.weights.items() if term.step > start.step}
-        return Implicit({start: earlier} | later, self.shape)
+        return ImplicitJacobian({start: earlier} | later, self.shape)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         require_formable(self.shape[1])
@@ -71,17 +71,17 @@ class Implicit:
     def __len__(self) -> int:
         return self.shape[0]
 
-    def __rmul__(self, factor: Rate) -> "Implicit":
-        return Implicit({term: factor * w for term, w in self.weights.items()}, self.shape)
+    def __rmul__(self, factor: Rate) -> "ImplicitJacobian":
+        return ImplicitJacobian({term: factor * w for term, w in self.weights.items()}, self.shape)
 
     def __add__(self, other: Array) -> Array:
-        if not isinstance(other, Implicit) or self.shape[1] <= SMALL:
+        if not isinstance(other, ImplicitJacobian) or self.shape[1] <= SMALL:
             return np.asarray(self) + np.asarray(other)
         weights = dict(self.weights)
         for term, weight in other.weights.items():
             weights[term] = weights.get(term, 0.0) + weight
         kept = {term: w for term, w in weights.items() if not _is_negligible(w)}
-        return Implicit(kept or {next(iter(weights)): 0.0}, self.shape)
+        return ImplicitJacobian(kept or {next(iter(weights)): 0.0}, self.shape)
 
     __radd__ = __add__
 

@@ -13,7 +13,7 @@ from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.driver import Allowance, array_engine, leave_to_arrays
 from nestopt.core.level import FiniteSum, Stream
 from nestopt.core.method import State, Steps
-from nestopt.core.oracle import Oracle, Sample, StandIn, Uncompilable
+from nestopt.core.oracle import Oracle, Sample, SymbolicOracle, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.core.prox import Prox
 from nestopt.core.saga_table import SagaTable
@@ -70,10 +70,10 @@ class JaxEngine:
     def _take(
         self, oracle: Oracle, state: State, steps: Steps, done: int, allowed: Allowance
     ) -> int:
-        tape, most = CallRecorder(oracle), min(steps.count - done, MOST_STEPS)
+        recorder, most = CallRecorder(oracle), min(steps.count - done, MOST_STEPS)
         arrays, constants, before = _flattened(vars(state), (np.ndarray, jax.Array, SagaTable))
-        symbolic = State(**_rebuilt([tape.symbol() for _ in arrays], constants, before))
-        tape.trace(steps, symbolic, steps.numbers(done, most))
+        symbolic = State(**_rebuilt([recorder.symbol() for _ in arrays], constants, before))
+        recorder.trace(steps, symbolic, steps.numbers(done, most))
         results, later_constants, after = _flattened(vars(symbolic), (TracedArray,))
         if [*map(id, constants.values())] != [*map(id, later_constants.values())]:
             raise Uncompilable("a step changes something in its state that is not an array")
@@ -84,32 +84,32 @@ class JaxEngine:
             self._levels,
             functions,
             self._prox,
-            tuple(tape.written),
-            len(tape.rates),
+            tuple(recorder.written),
+            len(recorder.rates),
             numbers,
             repeats,
         )
 
         widths = [
-            size * getattr(self._levels[i], "uniforms_per_sample", 1) for i, size in tape.drawn
+            size * getattr(self._levels[i], "uniforms_per_sample", 1) for i, size in recorder.drawn
         ]
-        width = len(tape.rates) + sum(widths)
+        width = len(recorder.rates) + sum(widths)
         # Every call of a program has the same shape, or it would be compiled again.
         length = 1
         if repeats:
             length = min(max(MOST_NUMBERS // (oracle.runs * width + 1), 1), MOST_STEPS)
-        count = min(allowed(tape.spent), most, length)
+        count = min(allowed(recorder.spent), most, length)
         block = np.zeros((length, oracle.runs, width))
-        for column, rate in enumerate(tape.rates):
+        for column, rate in enumerate(recorder.rates):
             block[:count, :, column, None] = rate[:count] if rate.ndim == 3 else rate
         uniforms = oracle.uniforms.take(count * sum(widths)).reshape(oracle.runs, count, -1)
-        block[:count, :, len(tape.rates) :] = uniforms.swapaxes(0, 1)
-        streamed = self._streamed(tape.drawn, widths, block[:, :, len(tape.rates) :], count)
+        block[:count, :, len(recorder.rates) :] = uniforms.swapaxes(0, 1)
+        streamed = self._streamed(recorder.drawn, widths, block[:, :, len(recorder.rates) :], count)
 
         arrays = _compiled(program)(arrays, self._data, block, streamed, count)
         vars(state).clear()
         vars(state).update(_rebuilt(jax.block_until_ready(arrays), later_constants, after))
-        oracle.charge(tape.spent, count)
+        oracle.charge(recorder.spent, count)
         return count
 
     def _streamed(
@@ -127,7 +127,7 @@ class JaxEngine:
         return batches
 
 
-class _Replayer(StandIn):
+class _Replayer(SymbolicOracle):
     """The oracle of one step inside JAX, where its draws are given."""
 
     def __init__(self, program: CompileKey, data: list[Any], uniforms: Any, batches: list[Any]):
@@ -168,7 +168,8 @@ def _flattened(held: dict[str, Any], kinds: tuple[type, ...]) -> tuple[list[Any]
     leaves, shape = jax.tree.flatten(held, is_leaf=lambda part: isinstance(part, SagaTable))
     # A step on arrays may have left Jacobians that are not formed.
     leaves = [
-        np.asarray(it) if isinstance(it, implicit_jacobians.Implicit) else it for it in leaves
+        np.asarray(it) if isinstance(it, implicit_jacobians.ImplicitJacobian) else it
+        for it in leaves
     ]
     others = {place: leaf for place, leaf in enumerate(leaves) if not isinstance(leaf, kinds)}
     return [leaf for leaf in leaves if isinstance(leaf, kinds)], others, shape

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from nestopt.autodiff.implicit_jacobians import Implicit, Term, require_formable
+from nestopt.autodiff.implicit_jacobians import ImplicitJacobian, Term, require_formable
 from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import Batch, Deterministic, FiniteSum, Level, Stream
@@ -23,7 +23,7 @@ WIDE = 1000
 
 def deterministic(f: Callable[[Array], Array], inputs: int) -> Deterministic:
     """A known map f(x), for x of shape (inputs,). It returns a number or an array."""
-    return _Deterministic(Derivatives(lambda x, _: f(x)), inputs, None)
+    return _JaxDeterministic(Derivatives(lambda x, _: f(x)), inputs, None)
 
 
 def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> FiniteSum:
@@ -38,7 +38,7 @@ def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> Fi
         raise NestoptError(
             f"The data's arrays have {sorted(lengths)} rows. Give each the same number, 1 or more."
         )
-    level = _FiniteSum(Derivatives(f), inputs, data)
+    level = _JaxFiniteSum(Derivatives(f), inputs, data)
     level.size = lengths.pop()
     return level
 
@@ -58,13 +58,13 @@ def stream(
         reference: Metrics take the mean over a fixed batch of this size for the expectation.
     """
     _require_counts(uniforms=uniforms, reference=reference)
-    return _Stream(
+    return _JaxStream(
         Derivatives(f), inputs, sample, np.random.default_rng(0).random((reference, uniforms))
     )
 
 
 @dataclass
-class _Compiled:
+class _OverRuns:
     """g(y, batch, ...) for one run, applied to all runs."""
 
     function: Callable[..., Array]
@@ -101,25 +101,27 @@ class Derivatives:
             return jax.jacrev(flat)(x, batch).ravel()
 
         self.source = f
-        self.value, self.formed = _Compiled(flat), _Compiled(formed)
-        self.pulled, self.pushed = _Compiled(pullback), _Compiled(pushforward)
+        self.value, self.formed = _OverRuns(flat), _OverRuns(formed)
+        self.pulled, self.pushed = _OverRuns(pullback), _OverRuns(pushforward)
 
 
 class MatrixFree(Level):
-    """A level whose Jacobians are `Implicit`, or else in the default packing."""
+    """A level whose Jacobians are `ImplicitJacobian`, or else in the default packing."""
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
-        if isinstance(jacobian, Implicit):
+        if isinstance(jacobian, ImplicitJacobian):
             return jacobian.pullback(cotangent)
         return super().pullback(jacobian, cotangent)
 
     def pushforward(self, jacobian: Array, tangent: Array) -> Array:
-        if isinstance(jacobian, Implicit):
+        if isinstance(jacobian, ImplicitJacobian):
             return jacobian.pushforward(tangent)
         return super().pushforward(jacobian, tangent)
 
     def squared_norm(self, jacobian: Array) -> Array:
-        return squared_norm(np.asarray(jacobian) if isinstance(jacobian, Implicit) else jacobian)
+        return squared_norm(
+            np.asarray(jacobian) if isinstance(jacobian, ImplicitJacobian) else jacobian
+        )
 
     def to_backend(self, xp: ModuleType) -> Self:
         if xp is not np:
@@ -166,7 +168,7 @@ class FunctionLevel(MatrixFree):
         # A gradient is no larger than the point it would keep, and a loop's state has one shape.
         if self.outputs == 1 or isinstance(y, jax.core.Tracer):
             return self.f.formed(y, batch)
-        return Implicit({Term(self.f, y, batch): 1.0}, (len(y), self.outputs * self.inputs))
+        return ImplicitJacobian({Term(self.f, y, batch): 1.0}, (len(y), self.outputs * self.inputs))
 
     def _or_everything(self, y: Array, batch: Batch) -> Batch:
         if batch is not None:
@@ -175,11 +177,11 @@ class FunctionLevel(MatrixFree):
         return jax.tree.map(lambda a: xp.broadcast_to(a, (len(y), *np.shape(a))), self.everything)
 
 
-class _Deterministic(FunctionLevel, Deterministic):
+class _JaxDeterministic(FunctionLevel, Deterministic):
     pass
 
 
-class _FiniteSum(FunctionLevel, FiniteSum):
+class _JaxFiniteSum(FunctionLevel, FiniteSum):
     def select(self, indices: Array) -> Batch:
         return jax.tree.map(lambda rows: rows[indices], self.everything)
 
@@ -193,7 +195,7 @@ class _FiniteSum(FunctionLevel, FiniteSum):
         return values.reshape(len(y), size, -1).copy(), slopes.reshape(len(y), size, -1).copy()
 
 
-class _Stream(FunctionLevel, Stream):
+class _JaxStream(FunctionLevel, Stream):
     def __init__(
         self, f: Derivatives, inputs: int, sample: Callable[[Array], Batch], reference: Array
     ) -> None:

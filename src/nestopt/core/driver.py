@@ -14,11 +14,11 @@ import numpy as np
 from nestopt.core.arrays import to_host
 from nestopt.core.budget import Cost
 from nestopt.core.early_stop import EarlyStop
-from nestopt.core.method import Method, State, Steps, Unwindable
+from nestopt.core.method import Method, NotResumable, State, Steps
 from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.core.random_iterate import RandomIterate
-from nestopt.core.recorder import Metrics, Moment, Recorder
+from nestopt.core.recorder import Metrics, Recorder, TracePoint
 from nestopt.core.result import Result, Status
 from nestopt.core.resume import Checkpointer, wound_forward
 from nestopt.errors import NestoptError
@@ -54,14 +54,14 @@ def leave_to_arrays(obstacle: Uncompilable, warn: bool) -> None:
 
 
 @dataclass
-class _Run:
+class _RunState:
     """All that changes as the runs advance."""
 
     oracle: Oracle
     state: State
     recorder: Recorder
     chosen: RandomIterate | None
-    now: Moment
+    now: TracePoint
     mark: int = 0
 
 
@@ -80,7 +80,7 @@ def drive(
     xp: ModuleType,
     progress: Callable[[float], None],
     checkpointer: Checkpointer | None = None,
-    watch: EarlyStop | None = None,
+    early_stop: EarlyStop | None = None,
 ) -> Result:
     """Advance all runs together, recording after the first step at or past each mark.
 
@@ -88,19 +88,19 @@ def drive(
     takes over half the way between two marks, as a sweep does, is recorded at both of its ends.
     """
 
-    def begin() -> tuple[_Run, Iterator[Steps]]:
+    def begin() -> tuple[_RunState, Iterator[Steps]]:
         oracle, state, plan = started(problem, method, seeds, limit, xp)
         chosen = RandomIterate(seeds, state.x) if random_output else None
         start = problem.first_iterate()
         feasible = tolerance is None or np.allclose(problem.feasible(start), start, 1e-12, 1e-15)
         recorder = Recorder(metrics, np.tile(start, (len(seeds), 1)), tolerance, feasible)
-        return _Run(oracle, state, recorder, chosen, Moment(state.x, Cost(), 0.0)), plan
+        return _RunState(oracle, state, recorder, chosen, TracePoint(state.x, Cost(), 0.0)), plan
 
     run, plan = begin()
     if checkpointer and (stored := checkpointer.restored([problem, metrics, *run.oracle.levels])):
         try:
             run, plan = _resumed(run, plan, stored)
-        except Unwindable:
+        except NotResumable:
             run, plan = begin()
     oracle, state, recorder, chosen = run.oracle, run.state, run.recorder, run.chosen
     if not run.now.spent.steps:
@@ -113,8 +113,8 @@ def drive(
         now = run.now._replace(x=to_host(run.now.x))
         return recorder.cut_short(status, now, to_host(oracle.floored))
 
-    if watch and watch.ended:
-        return cut_short(watch.ended)
+    if early_stop and early_stop.ended:
+        return cut_short(early_stop.ended)
     try:
         for steps in stretches(plan, oracle, state):
             done = 0
@@ -130,7 +130,7 @@ def drive(
                 if chosen is not None:
                     chosen.passed(taken, steps.weight)
                 x = getattr(state, "answer", state.x) if chosen is None else chosen.x
-                before, run.now = run.now, Moment(x, oracle.spent, seconds + clock() - resumed)
+                before, run.now = run.now, TracePoint(x, oracle.spent, seconds + clock() - resumed)
                 share = run.now.spent.share_of(limit)
                 if share < marks[run.mark]:
                     continue
@@ -140,18 +140,18 @@ def drive(
                     recorder.pause(before._replace(x=to_host(before.x)), run.now, floored)
                 recorder.record(x, run.now.spent, floored, seconds)
                 progress(min(share / marks[-1], 1.0))
-                if watch:
-                    watch.show(recorder.x)
+                if early_stop:
+                    early_stop.show(recorder.x)
                 if share >= marks[-1] or not recorder.active.any():
                     return recorder.result()
-                if watch and watch.ended:
-                    return cut_short(watch.ended)
+                if early_stop and early_stop.ended:
+                    return cut_short(early_stop.ended)
                 run.mark, resumed = int(np.searchsorted(marks, share, side="right")), clock()
     except KeyboardInterrupt:
-        if watch is None:
+        if early_stop is None:
             raise
-        watch.ended = Status.INTERRUPTED
-        return cut_short(watch.ended)
+        early_stop.ended = Status.INTERRUPTED
+        return cut_short(early_stop.ended)
     raise NestoptError(
         f"The plan of {type(method).__name__} ended before the budget. Yield steps without end."
     )
@@ -171,7 +171,9 @@ def started(
     return oracle, state, iter(oracle.follow(replace(method, **per_run), state))
 
 
-def _resumed(fresh: _Run, plan: Iterator[Steps], stored: _Run) -> tuple[_Run, Iterator[Steps]]:
+def _resumed(
+    fresh: _RunState, plan: Iterator[Steps], stored: _RunState
+) -> tuple[_RunState, Iterator[Steps]]:
     """The plan holds the fresh oracle and state, so these take the stored ones' contents."""
     plan = wound_forward(plan, stored.oracle.steps, fresh.oracle, fresh.state)
     for ours, theirs in ((fresh.oracle, stored.oracle), (fresh.state, stored.state)):

@@ -25,11 +25,11 @@ class State(SimpleNamespace):
 
     def __getattr__(self, name: str) -> Any:
         if not vars(self) and not name.startswith("__"):
-            raise Unwindable  # and no AttributeError, which `hasattr` would swallow
+            raise NotResumable  # and no AttributeError, which `hasattr` would swallow
         raise AttributeError(f"The state has no {name}")
 
 
-class Unwindable(Exception):
+class NotResumable(Exception):
     """The plan looks at the run between its steps, so only the run itself can wind it forward."""
 
 
@@ -95,7 +95,7 @@ def nonnegative(default: float) -> Any:
     return field(default=default, metadata={"zero": True})
 
 
-def choice(default: str, *others: str) -> Any:
+def one_of(default: str, *others: str) -> Any:
     return field(default=default, metadata={"choices": (default, *others)})
 
 

@@ -294,7 +294,7 @@ class Oracle:
         return self.xp.minimum(ratio, 1.0) if capped else self.xp.where(squares == 0, 0.0, ratio)
 
 
-class StandIn(Oracle):
+class SymbolicOracle(Oracle):
     """An oracle for an engine that writes a step down in place of computing it."""
 
     def __init__(self, oracle: Oracle) -> None:

@@ -19,7 +19,7 @@ def has_risen(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     return end - start > ROUNDING * np.abs(start)
 
 
-class Moment(NamedTuple):
+class TracePoint(NamedTuple):
     x: np.ndarray
     spent: Cost
     seconds: float
@@ -70,7 +70,7 @@ class Recorder:
         blown = objective - first > BLOW_UP * np.maximum(1, np.abs(first))
         self._stop(runs[blown | ~finite], Status.DIVERGED)
 
-    def pause(self, start: Moment, end: Moment, floored: np.ndarray) -> None:
+    def pause(self, start: TracePoint, end: TracePoint, floored: np.ndarray) -> None:
         """Record that the iterate stood still from `start` until just before `end`."""
         if start.spent.steps > self._clock[-1][0]:
             self.record(start.x, start.spent, floored, start.seconds)
@@ -84,7 +84,7 @@ class Recorder:
         """Each run's last recorded iterate."""
         return self._x
 
-    def cut_short(self, status: Status, now: Moment, floored: np.ndarray) -> Result:
+    def cut_short(self, status: Status, now: TracePoint, floored: np.ndarray) -> Result:
         """End the runs that are still going, at `now`."""
         del self._records[len(self._clock) :]  # Ctrl-C may have come in the middle of a record
         if now.spent.steps > self._clock[-1][0]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, Protocol
 
-from nestopt.core.method import State, Steps, Unwindable
+from nestopt.core.method import NotResumable, State, Steps
 from nestopt.core.oracle import Oracle
 from nestopt.core.result import Result
 
@@ -40,8 +40,8 @@ def wound_forward(
             taken -= steps.count
             steps = next(plan)
     except Exception:  # whatever a plan makes of finding nothing
-        raise Unwindable from None
+        raise NotResumable from None
     if vars(oracle) or vars(state):
-        raise Unwindable
+        raise NotResumable
     rest = replace(steps, count=steps.count - taken, first=steps.first + taken, before=None)
     return chain([rest], plan)

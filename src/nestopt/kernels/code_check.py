@@ -11,7 +11,7 @@ import numpy as np
 from nestopt.core.level import Batch, FiniteSum, Level
 from nestopt.core.oracle import Mismatch
 from nestopt.core.problem import Problem
-from nestopt.kernels.function_compiler import Compiled
+from nestopt.kernels.function_compiler import MachineCode
 from nestopt.problems.ridge import Ridge
 
 ROWS = 17  # a prime, so that the inputs of a formula get `SIZES` in many pairings
@@ -43,7 +43,9 @@ def formula_inputs(y: np.ndarray) -> np.ndarray:
     return np.vstack([y, y[1] * sizes, sizes])
 
 
-def require_same(code: Compiled, plain: Callable[..., Sequence[Any]], inputs: np.ndarray) -> None:
+def require_same(
+    code: MachineCode, plain: Callable[..., Sequence[Any]], inputs: np.ndarray
+) -> None:
     results = plain(*inputs.T[:, None].copy())
     expected = np.empty((len(results), 1, len(inputs)))
     for place, result in enumerate(results):

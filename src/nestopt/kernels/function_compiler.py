@@ -150,7 +150,9 @@ class _Code:
         self.lines.append(f"%v{len(self.lines)} = {text}")
         return f"%v{len(self.lines) - 1}"
 
-    def compiled(self, signature: str, ending: list[str], probe: str, results: int) -> "Compiled":
+    def compiled(
+        self, signature: str, ending: list[str], probe: str, results: int
+    ) -> "MachineCode":
         """`probe` calls the function on the numbers at %given, and stores all at %results."""
         declared = (
             f"declare double @{f}({','.join(['double'] * n)})" for f, n in self.declared.items()
@@ -159,10 +161,12 @@ class _Code:
         head = "define void @probe(ptr %given, ptr %results, ptr %constants) {"
         probing = head, probe, "ret void", "}"
         owner = _compile("\n".join([*declared, *function, *probing]))
-        return Compiled(owner.get_function_address("f"), owner, results, np.array(self.constants))
+        return MachineCode(
+            owner.get_function_address("f"), owner, results, np.array(self.constants)
+        )
 
 
-class Compiled(NamedTuple):
+class MachineCode(NamedTuple):
     address: int
     owner: Any  # the code lives as long as this does
     results: int
@@ -179,7 +183,7 @@ class Compiled(NamedTuple):
         return results
 
 
-def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[Compiled, bool, bool]:
+def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[MachineCode, bool, bool]:
     """(score, target, other score, weight) -> two values with their slopes. It also says whether
     the slopes are multiples of the score, and whether the target is read."""
     # A link runs for every row, so it pays to let LLVM see its constants.
@@ -203,7 +207,7 @@ def compile_link(link: Callable[..., Sequence[Any]]) -> tuple[Compiled, bool, bo
     return compiled, linear, any("%target" in line for line in code.lines)
 
 
-def compile_formula(formula: Callable[..., Any], inputs: int) -> Compiled:
+def compile_formula(formula: Callable[..., Any], inputs: int) -> MachineCode:
     """Pointers to y, the value, the Jacobian and the constants -> 1 if a floor acted, or else 0.
 
     Formulas that differ only in their constants thus share their machine code.

@@ -8,7 +8,7 @@ from nestopt.core.oracle import Oracle, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.kernels.interpreter import machine
 from nestopt.kernels.problem_layout import ProblemLayout
-from nestopt.kernels.program import Program, assign, places, trace
+from nestopt.kernels.program import Program, assign, state_entries, trace
 from nestopt.kernels.sarah_step import Sarah
 from nestopt.kernels.snapshot_scores import remembering
 from nestopt.native.jit import is_disabled
@@ -52,8 +52,11 @@ class KernelEngine:
         program = self._program
         room = 1 if program.created else _room(oracle, program.draws)
         count = min(allowed(program.cost), self._traced.stop - done, room)
-        arrays = {p: np.ascontiguousarray(a, float) for p, a in places(state, np.ndarray).items()}
-        results = {p: np.empty((oracle.runs, program.state[p][1])) for p in program.changed}
+        arrays = {
+            key: np.ascontiguousarray(a, float)
+            for key, a in state_entries(state, np.ndarray).items()
+        }
+        results = {key: np.empty((oracle.runs, program.state[key][1])) for key in program.changed}
         self._machine(
             program.instructions,
             self._layout.levels,
@@ -69,8 +72,8 @@ class KernelEngine:
         if program.created:
             vars(state).update(program.created)
             self._steps = None
-        for place, array in results.items():
-            assign(state, place, array)
+        for key, array in results.items():
+            assign(state, key, array)
         oracle.charge(program.cost, count)
         return count
 
@@ -91,5 +94,7 @@ def _room(oracle: Oracle, draws: int) -> int:
 
 
 def _transfers(program: Program, arrays: dict) -> np.ndarray:
-    rows = [(program.state[p][0], array.ctypes.data, array.shape[1]) for p, array in arrays.items()]
+    rows = [
+        (program.state[key][0], array.ctypes.data, array.shape[1]) for key, array in arrays.items()
+    ]
     return np.array(rows, dtype=np.int64).reshape(-1, 3)

@@ -1,4 +1,4 @@
-"""From a method's step to a program that the machine can replay."""
+"""From a method's step to a program that the interpreter can replay."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from nestopt.kernels.problem_layout import ProblemLayout
 from nestopt.kernels.tape import Tape, Vector
 from nestopt.kernels.tracer import Tracer
 
-Place = tuple[str, int | None]  # an attribute of the state, and a position if that is a list
+StateKey = tuple[str, int | None]  # an attribute of the state, with a position if it is a list
 
 
 @dataclass
@@ -28,8 +28,8 @@ class Program:
     tape: Tape
     instructions: np.ndarray
     slots: np.ndarray
-    state: dict[Place, tuple[int, int]]
-    changed: list[Place]
+    state: dict[StateKey, tuple[int, int]]
+    changed: list[StateKey]
     created: dict[str, Any]
     cost: Cost
     draws: int
@@ -47,37 +47,48 @@ def trace(
 
 
 def _trace(
-    tracer: Tracer, runs: int, state: State, steps: Steps, k: np.ndarray, moving: Collection[Place]
+    tracer: Tracer,
+    runs: int,
+    state: State,
+    steps: Steps,
+    k: np.ndarray,
+    moving: Collection[StateKey],
 ) -> Program:
     # With lists of its own, so that a step which cannot be traced leaves no mark.
     held = {name: list(it) if isinstance(it, list) else it for name, it in vars(state).items()}
     tape, symbolic = tracer.tape, State(**held)
-    before: dict[Place, tuple[int, int]] = {}
-    for place, array in places(state, np.ndarray).items():
+    before: dict[StateKey, tuple[int, int]] = {}
+    for key, array in state_entries(state, np.ndarray).items():
         if array.ndim != 2 or len(array) != runs:
-            raise Uncompilable(f"state.{place[0]} is not of the shape (runs, size)")
+            raise Uncompilable(f"state.{key[0]} is not of the shape (runs, size)")
         vector = tape.vector(array.shape[1])
-        before[place] = vector.slot(), vector.size
-        assign(symbolic, place, vector)
-        if place not in moving:
+        before[key] = vector.slot(), vector.size
+        assign(symbolic, key, vector)
+        if key not in moving:
             tracer.fixed[vector.slot()] = array
-    constants = {p: it for p, it in places(symbolic, object).items() if p not in before}
+    constants = {
+        key: it for key, it in state_entries(symbolic, object).items() if key not in before
+    }
     tracer.trace(steps, symbolic, k)
-    after = places(symbolic, Vector)
-    kept = all(place in after and after[place].size == n for place, (_, n) in before.items())
-    others = {p: it for p, it in places(symbolic, object).items() if p not in after}
-    unchanged = all(others.get(p) is constants.get(p) for p in others.keys() | constants.keys())
+    after = state_entries(symbolic, Vector)
+    kept = all(key in after and after[key].size == n for key, (_, n) in before.items())
+    others = {key: it for key, it in state_entries(symbolic, object).items() if key not in after}
+    unchanged = all(
+        others.get(key) is constants.get(key) for key in others.keys() | constants.keys()
+    )
     if not (kept and unchanged):
         raise Uncompilable("a step changes something in its state that is not an array")
-    created = {p: (tape.vector(v.size).slot(), v.size) for p, v in after.items() if p not in before}
+    created = {
+        key: (tape.vector(v.size).slot(), v.size) for key, v in after.items() if key not in before
+    }
     carried = before | created
-    moved = _hand_over(tape, {carried[place][0]: vector for place, vector in after.items()})
+    moved = _hand_over(tape, {carried[key][0]: vector for key, vector in after.items()})
     return Program(
         tape,
         np.array(tape.instructions, dtype=np.int64),
         tape.slots(),
         carried,
-        [place for place, (slot, _) in carried.items() if slot in moved],
+        [key for key, (slot, _) in carried.items() if slot in moved],
         {name: vars(symbolic)[name] for name, _ in created},
         tracer.spent,
         tracer.draws,
@@ -104,16 +115,16 @@ def _hand_over(tape: Tape, results: dict[int, Vector]) -> set[int]:
     return moved
 
 
-def places(state: State, kind: Any) -> dict[Place, Any]:
-    found: dict[Place, Any] = {}
+def state_entries(state: State, kind: Any) -> dict[StateKey, Any]:
+    found: dict[StateKey, Any] = {}
     for name, held in vars(state).items():
         entries = enumerate(held) if isinstance(held, list) else [(None, held)]
         found.update({(name, i): entry for i, entry in entries if isinstance(entry, kind)})
     return found
 
 
-def assign(state: State, place: Place, value: Any) -> None:
-    name, position = place
+def assign(state: State, key: StateKey, value: Any) -> None:
+    name, position = key
     if position is not None:
         held = vars(state)[name]
         value = [*held[:position], value, *held[position + 1 :]]

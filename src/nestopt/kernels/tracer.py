@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nestopt.core.arrays import Rate
-from nestopt.core.oracle import Oracle, Sample, StandIn, Uncompilable
+from nestopt.core.oracle import Oracle, Sample, SymbolicOracle, Uncompilable
 from nestopt.core.prox import L1, Box, L1Ball, NoProx
 from nestopt.core.saga_table import SagaTable
 from nestopt.kernels import problem_layout as at
@@ -18,7 +18,7 @@ from nestopt.kernels.snapshot_scores import known_scores
 from nestopt.kernels.tape import Tape, Vector, is_one
 
 
-class Tracer(StandIn):
+class Tracer(SymbolicOracle):
     def __init__(self, oracle: Oracle, layout: ProblemLayout) -> None:
         super().__init__(oracle)
         self.draws = 0

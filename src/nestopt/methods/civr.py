@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from nestopt.core.method import Method, Needs, State, Steps, choice, nonnegative
+from nestopt.core.method import Method, Needs, State, Steps, nonnegative, one_of
 from nestopt.core.oracle import EVERYTHING, Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import MiniBatch, Spider
@@ -83,7 +83,7 @@ class CivrRestarted(Civr):
     """
 
     period: int = 2
-    handover: str = choice("random", "last")
+    handover: str = one_of("random", "last")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         length = self.period * (self.epoch or sizes.power(oracle, 1 / 2))

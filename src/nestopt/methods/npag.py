@@ -12,8 +12,8 @@ from nestopt.core.method import (
     State,
     Steps,
     Update,
-    choice,
     nonnegative,
+    one_of,
     rate,
 )
 from nestopt.core.oracle import Oracle
@@ -25,7 +25,7 @@ from nestopt.methods.updates import Capped, Proximal
 
 
 @dataclass
-class _Normalised(Method):
+class _NpagEpochs(Method):
     precision: float = rate(10.0)
     decay: float = nonnegative(0.5)
     batch: int | None = None
@@ -59,7 +59,7 @@ class _Normalised(Method):
 
 
 @dataclass
-class Npag(_Normalised):
+class Npag(_NpagEpochs):
     """NPAG (Algorithm 1) with any estimator v, for any number of levels.
 
         x̃ = prox(x - η v),   x ← x + min(η ε_k / ‖x̃ - x‖, 1) (x̃ - x),   ε_k = C / k^decay
@@ -76,7 +76,7 @@ class Npag(_Normalised):
         estimator: `spider`, `svrg`, `saga` or `minibatch`.
     """
 
-    estimator: str = choice("spider", "svrg", "saga", "minibatch")
+    estimator: str = one_of("spider", "svrg", "saga", "minibatch")
 
     def missing(self, problem: Problem) -> str | None:
         return Needs(finite_sums=self.estimator == "saga").missing(problem)
@@ -86,7 +86,7 @@ class Npag(_Normalised):
 
 
 @dataclass
-class ProxSpider(_Normalised):
+class ProxSpider(_NpagEpochs):
     """ProxSPIDER (Algorithm 2): `Npag` with the SPIDER estimator, on one level."""
 
     needs = Needs(levels=1)
@@ -96,7 +96,7 @@ class ProxSpider(_Normalised):
 
 
 @dataclass
-class ProxSvrg(_Normalised):
+class ProxSvrg(_NpagEpochs):
     """Normalised ProxSVRG (section 3.3): `Npag` with the SVRG estimator, on one level."""
 
     needs = Needs(levels=1)
@@ -106,7 +106,7 @@ class ProxSvrg(_Normalised):
 
 
 @dataclass
-class ProxSaga(_Normalised):
+class ProxSaga(_NpagEpochs):
     """Normalised ProxSAGA (section 3.4): `Npag` with the SAGA estimator, on one finite sum."""
 
     needs = Needs(levels=1, finite_sums=True)
@@ -116,7 +116,7 @@ class ProxSaga(_Normalised):
 
 
 @dataclass
-class NestedSpider(_Normalised):
+class NestedSpider(_NpagEpochs):
     """Nested-SPIDER (Algorithm 3): `Npag` with SPIDER on every level's value and Jacobian.
 
         y_i ← y_i + f_{i,S}(y_{i-1}) - f_{i,S}(old y_{i-1}),   z_i likewise with f'_{i,B}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestopt.core.arrays import to_host
-from nestopt.core.method import Method, Needs, State, Steps, choice, rate
+from nestopt.core.method import Method, Needs, State, Steps, one_of, rate
 from nestopt.core.oracle import EVERYTHING, Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import MiniBatch, Spider
@@ -21,7 +21,7 @@ class _ProxSarah(Method):
 
     step: float = rate(1.0)
     epoch: int | None = None
-    constants: str = choice("code", "journal")
+    constants: str = one_of("code", "journal")
 
     @abstractmethod
     def schedule(self, smoothness: float, length: int) -> tuple[float, np.ndarray]:

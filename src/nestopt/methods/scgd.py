@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestopt.core.arrays import Rate, minimum
-from nestopt.core.method import FOREVER, Estimator, Method, Needs, State, Steps, choice, rate
+from nestopt.core.method import FOREVER, Estimator, Method, Needs, State, Steps, one_of, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods.averages import Extrapolated, MovingAverage
 from nestopt.methods.estimators import MiniBatch
@@ -18,7 +18,7 @@ from nestopt.methods.updates import Proximal
 class _Extrapolating(Method):
     momentum: float = rate(2.0)
     batch: int = 1
-    case: str = choice("general", "strongly_convex")
+    case: str = one_of("general", "strongly_convex")
     period: float = 1.0
 
     @abstractmethod
@@ -54,7 +54,7 @@ class AscPg(_Extrapolating):
 
     needs = Needs(levels=2)
 
-    case: str = choice("general", "strongly_convex", "linear", "linear_strongly_convex")
+    case: str = one_of("general", "strongly_convex", "linear", "linear_strongly_convex")
 
     def exponents(self, levels: int) -> tuple[float, Sequence[float]]:
         step, momentum = {
@@ -107,7 +107,7 @@ class Scgd(Method):
 
     momentum: float = rate(1.0)
     batch: int = 1
-    case: str = choice("general", "strongly_convex")
+    case: str = one_of("general", "strongly_convex")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         step_decay, decay = (3 / 4, 1 / 2) if self.case == "general" else (1.0, 2 / 3)

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from nestopt.core.arrays import Rate, maximum, minimum
-from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, choice, rate
+from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, one_of, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import (
@@ -47,7 +47,7 @@ class Smvr(Method):
     radius: float | None = rate(None)
     batch: int = 1
     _: KW_ONLY
-    ball: str = choice("whole", "varying")
+    ball: str = one_of("whole", "varying")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         if self.ball == "varying":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from nestopt.core.arrays import Array, Rate, minimum
-from nestopt.core.method import FOREVER, Method, State, Steps, choice, rate
+from nestopt.core.method import FOREVER, Method, State, Steps, one_of, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import MiniBatch, Saga, Storm, start_tables
@@ -45,7 +45,7 @@ class SmvrStagewise(Method):
     ridge: float = rate(0.0, zero=True)
     radius: float | None = rate(None)
     batch: int = 1
-    handover: str = choice("random", "last")
+    handover: str = one_of("random", "last")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         first = MiniBatch(self.batch, radius=self.radius)
@@ -69,7 +69,7 @@ class SmvrFsStagewise(SmvrFs):
 
     length: int | None = None
     ridge: float = rate(0.0, zero=True)
-    handover: str = choice("random", "last")
+    handover: str = one_of("random", "last")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         start_tables(oracle, state, fill=False)

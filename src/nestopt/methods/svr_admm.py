@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 
 from nestopt.core.arrays import Array, Rate
-from nestopt.core.method import Method, Needs, State, Steps, choice, rate
+from nestopt.core.method import Method, Needs, State, Steps, one_of, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.svrg import Svrg, take_snapshot
@@ -60,7 +60,7 @@ class SvrAdmm(Method):
     batch: int = 1
     value_batch: int = 5
     epoch: int | None = None
-    answer: str = choice("last", "mean")
+    answer: str = one_of("last", "mean")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         svrg = Svrg(self.batch, self.value_batch, self.batch, track_jacobians=False)

@@ -110,7 +110,7 @@ class Rows:
             return [(slice(None), self)]
         parts = [slice(start, start + size) for start in range(0, self.count, size)]
         matrix = vars(self).get("aligned", self.matrix)  # the kernels keep their copy in the cache
-        return [(part, _Block(matrix[part, : self.width])) for part in parts]
+        return [(part, _RowBlock(matrix[part, : self.width])) for part in parts]
 
     def pick(self, indices: Array) -> RowSet:
         return _SparseBatch(self, indices) if self.sparse else _DenseBatch(self.matrix[indices])
@@ -144,7 +144,7 @@ def aligned_zeros(size: int) -> np.ndarray:
     return room[-room.ctypes.data // 8 % LINE :][:size]
 
 
-class _Block:
+class _RowBlock:
     def __init__(self, rows: np.ndarray) -> None:
         self.rows = rows
 

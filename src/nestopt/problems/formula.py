@@ -11,7 +11,7 @@ import numpy as np
 from nestopt.core.arrays import Array, namespace
 from nestopt.core.level import Batch, Deterministic
 from nestopt.errors import NestoptError
-from nestopt.problems.value_and_slope import several, tried
+from nestopt.problems.value_and_slope import several, trial_call
 
 Floors = float | Sequence[float | None] | None
 
@@ -37,7 +37,7 @@ class Formula(Deterministic):
         self, function: Callable[..., Any], floor: Floors = None, edge: float | None = None
     ) -> None:
         self.function, self.inputs = function, _required_arguments(function)
-        value, slope = tried(function, self.inputs, "formula")
+        value, slope = trial_call(function, self.inputs, "formula")
         self.outputs = len(several(value))
         if len(_entries(slope)) != self.inputs * self.outputs:
             raise NestoptError(

@@ -26,7 +26,7 @@ def mean_deviation(returns: Any, *, risk: float = 0.2) -> Problem:
     """
     returns, risk = validation.matrix("returns", returns), validation.weight("risk", risk)
     assets = returns.shape[1]
-    mean, covariance = portfolio.moments(returns)
+    mean, covariance = portfolio.mean_and_covariance(returns)
     floor = FLOOR * (float(np.trace(covariance)) / assets or 1.0)
     variance = Ridge(portfolio.deviations(returns), Square(), carry=Carry(assets, 1))
     exact = portfolio.MeanDeviation(returns, mean, covariance, risk)

@@ -25,7 +25,7 @@ def mean_variance(
     """
     returns, risk = validation.matrix("returns", returns), validation.weight("risk", risk)
     assets, prox = returns.shape[1], L1(validation.weight("l1", l1))
-    mean, covariance = portfolio.moments(returns)
+    mean, covariance = portfolio.mean_and_covariance(returns)
     levels: list[Level]
     if form == "moments":
         levels = [over_rows(returns, moments), formula(VarianceTradeoff(risk))]

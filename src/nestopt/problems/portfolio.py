@@ -32,7 +32,7 @@ class MeanDeviation(_Tradeoff):
         return self.risk * deviation - x @ self.mean, gradient
 
 
-def moments(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def mean_and_covariance(returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean, and the covariance with divisor n."""
     mean = returns.mean(axis=0)
     centred = returns - mean

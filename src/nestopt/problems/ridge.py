@@ -12,7 +12,7 @@ from nestopt.errors import NestoptError
 from nestopt.problems import validation
 from nestopt.problems.builtin_links import identity
 from nestopt.problems.data_matrix import Rows, RowSet
-from nestopt.problems.value_and_slope import several, spread, tried
+from nestopt.problems.value_and_slope import several, spread, trial_call
 
 Link = Callable[[Any, Any], tuple[Any, Any]]
 Columns = tuple[Array, ...]
@@ -63,7 +63,7 @@ class Ridge(FiniteSum):
         outputs: int | None = None,
     ) -> None:
         self.rows, self.link, self.carry = Rows(matrix), link, carry
-        self.links, slopes = (len(several(part)) for part in tried(link, 2, "link"))
+        self.links, slopes = (len(several(part)) for part in trial_call(link, 2, "link"))
         if slopes != self.links:
             raise NestoptError(
                 f"The link gives {self.links} values and {slopes} slopes. Pair them."

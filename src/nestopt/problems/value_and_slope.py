@@ -21,7 +21,7 @@ def spread(entry: Any, like: Array) -> Array:
     return namespace(like).zeros(like.shape) + entry
 
 
-def tried(function: Callable[..., Any], arguments: int, what: str) -> tuple[Any, Any]:
+def trial_call(function: Callable[..., Any], arguments: int, what: str) -> tuple[Any, Any]:
     """The function's result on small arrays, so that a mistake in it shows at once."""
     name = getattr(function, "__name__", type(function).__name__)
     try:

@@ -46,7 +46,7 @@ def usual_entrants(problem: Problem) -> list[MethodChoice]:
     return [MethodChoice(name, m, True) for name, m in methods.items() if not m.missing(problem)]
 
 
-def entrant_from(method: object, tuned: bool = False) -> MethodChoice:
+def method_choice(method: object, tuned: bool = False) -> MethodChoice:
     """A name always leaves its step to the pilot."""
     if isinstance(method, str):
         return MethodChoice(method, catalog.load("method", method)(), True)
@@ -57,13 +57,13 @@ def entrant_from(method: object, tuned: bool = False) -> MethodChoice:
     return MethodChoice(catalog.name_of(type(method)), method, tuned)
 
 
-def entrants_from(problem: Problem, methods: object, tuned: bool) -> dict[str, MethodChoice]:
+def method_choices(problem: Problem, methods: object, tuned: bool) -> dict[str, MethodChoice]:
     """By their labels. One that repeats gets a number."""
     choices: dict[str, MethodChoice] = {}
     if isinstance(methods, Mapping):
-        choices = {str(label): entrant_from(each, tuned) for label, each in methods.items()}
+        choices = {str(label): method_choice(each, tuned) for label, each in methods.items()}
     elif methods is None or isinstance(methods, list | tuple):
-        listed = [entrant_from(each, tuned) for each in methods or ()]
+        listed = [method_choice(each, tuned) for each in methods or ()]
         for choice in usual_entrants(problem) if methods is None else listed:
             repeats = sum(each.label == choice.label for each in choices.values())
             choices[f"{choice.label} ({repeats + 1})" if repeats else choice.label] = choice

@@ -63,7 +63,7 @@ def solve(
             answer. By default it is used unless `method` is a `Method`.
     """
     problem = argument_checks.started_at(problem, start)
-    choice = None if method is None else argument_checks.entrant_from(method)
+    choice = None if method is None else argument_checks.method_choice(method)
     for name, function in (("metrics", metrics), ("progress", progress), ("callback", callback)):
         if function is not None and not callable(function):
             raise NestoptError(f"{name} is {function!r}. Give a function.")
@@ -110,7 +110,7 @@ def compare(
         tune: Whether the pilot replaces the step of a `Method`. It always finds a name's.
     """
     problem = argument_checks.started_at(problem, start)
-    choices = argument_checks.entrants_from(problem, methods, tune)
+    choices = argument_checks.method_choices(problem, methods, tune)
     budget = argument_checks.checked_budget(problem, budget)
     argument_checks.require_settings(runs, seed, records, backend, engine)
     runner = Runner(budget, runs, seed, records, backend, engine)

@@ -46,5 +46,5 @@ def without_empty_columns(problem: Problem) -> ReducedProblem:
     first = Ridge(matrix[:, columns], level.link, level.targets)
     first.strata, first.repeats = level.strata, level.repeats
     start = None if start is None else np.asarray(start)[columns]
-    narrow = replace(problem, levels=[first, *problem.levels[1:]], start=start, exact=None)
-    return ReducedProblem(narrow, problem.dimension, columns)
+    reduced = replace(problem, levels=[first, *problem.levels[1:]], start=start, exact=None)
+    return ReducedProblem(reduced, problem.dimension, columns)

@@ -9,8 +9,8 @@ from nestopt.core.problem import Problem
 from nestopt.errors import NestoptError, is_number
 from nestopt.solving.argument_checks import started_at
 from nestopt.solving.certify.certificate import Certificate
-from nestopt.solving.deterministic.accelerated import Step, accelerated
-from nestopt.solving.deterministic.minimise import search
+from nestopt.solving.deterministic.accelerated import GradientStep, accelerated
+from nestopt.solving.deterministic.minimise import minimise
 from nestopt.solving.empty_columns import without_empty_columns
 from nestopt.solving.solution import why_not
 
@@ -41,28 +41,28 @@ def optimum(problem: Problem, tolerance: float = 1e-10, iterations: int = 200_00
     problem = started_at(problem, None)
     if not (is_number(tolerance) and is_number(iterations) and iterations >= 0):
         raise NestoptError("The tolerance and the iterations must be numbers. Give them so.")
-    narrow, cause = without_empty_columns(problem), "Raise the tolerance or the iterations."
+    reduced, cause = without_empty_columns(problem), "Raise the tolerance or the iterations."
     for most in sorted({min(int(iterations), HEAD_START), int(iterations)}):
-        step = _by_gradient_steps(narrow.problem, tolerance, most)
+        step = _by_gradient_steps(reduced.problem, tolerance, most)
         if step is None and iterations <= HEAD_START:
             break
-        found = search(narrow.problem, near=step.x if step else None)
-        if (proof := found.certificate) and proof.holds:
-            rounding = SAME * max(abs(found.objective), proof.scale)
+        found = minimise(reduced.problem, near=step.x if step else None)
+        if (certificate := found.certificate) and certificate.holds:
+            rounding = SAME * max(abs(found.objective), certificate.scale)
             if step and step.objective <= found.objective + rounding:
-                x = narrow.widened(step.x[None])[0]
-                return Optimum(x, step.objective, step.residual, proof)
-            if proof.residual <= tolerance * max(1.0, proof.scale):
-                x = narrow.widened(found.result.x)[0]
-                return Optimum(x, found.objective, proof.residual, proof)
-        elif proof:
-            cause = why_not(proof)
-        if step or (proof and proof.is_final and not proof.holds):
+                x = reduced.widened(step.x[None])[0]
+                return Optimum(x, step.objective, step.residual, certificate)
+            if certificate.residual <= tolerance * max(1.0, certificate.scale):
+                x = reduced.widened(found.result.x)[0]
+                return Optimum(x, found.objective, certificate.residual, certificate)
+        elif certificate:
+            cause = why_not(certificate)
+        if step or (certificate and certificate.is_final and not certificate.holds):
             break
     raise NestoptError(f"No optimum was certified. {cause}")
 
 
-def _by_gradient_steps(problem: Problem, tolerance: float, iterations: int) -> Step | None:
+def _by_gradient_steps(problem: Problem, tolerance: float, iterations: int) -> GradientStep | None:
     steps = accelerated(problem.first_iterate(), problem.smooth, problem.prox)
     with np.errstate(all="ignore"):
         reached = (

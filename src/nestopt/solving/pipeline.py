@@ -10,11 +10,11 @@ from nestopt.problems.portfolio import MeanVariance
 from nestopt.solving.argument_checks import MethodChoice, usual_entrants
 from nestopt.solving.certify.certificate import ROUNDING
 from nestopt.solving.certify.feasibility import floor_of, outside, require_above
-from nestopt.solving.deterministic.minimise import SolverRun, can_search, search
+from nestopt.solving.deterministic.minimise import SolverRun, can_minimise, minimise
 from nestopt.solving.empty_columns import ReducedProblem, without_empty_columns
 from nestopt.solving.method_run import Runner
 from nestopt.solving.model.penalty import penalty_of
-from nestopt.solving.solution import Solution, report_attempt, report_search
+from nestopt.solving.solution import Solution, report_attempt, report_solver_run
 
 
 def answer(
@@ -24,27 +24,27 @@ def answer(
     # A user's metrics expect every column, and a run that is not judged stays as it is named.
     as_named = choice is not None and not choice.tuned and not certify
     if runner.metrics is not None or as_named:
-        narrow = ReducedProblem(problem, problem.dimension)
+        reduced = ReducedProblem(problem, problem.dimension)
     else:
-        narrow = without_empty_columns(problem)
+        reduced = without_empty_columns(problem)
     if callback := runner.watch.callback:
-        runner.watch.callback = lambda x: callback(narrow.widened(x))
-    solution = _answer(narrow.problem, choice, runner, certify and can_search(problem))
-    return replace(solution, x=narrow.widened(solution.x))
+        runner.watch.callback = lambda x: callback(reduced.widened(x))
+    solution = _answer(reduced.problem, choice, runner, certify and can_minimise(problem))
+    return replace(solution, x=reduced.widened(solution.x))
 
 
 def _answer(
     problem: Problem, choice: MethodChoice | None, runner: Runner, certify: bool
 ) -> Solution:
-    watch, known = runner.watch, None
+    early_stop, known = runner.watch, None
     by_default = choice is None and certify and not _asks_for_sampling(runner)
     if by_default:
-        known = search(problem, watch, runner.metrics)
+        known = minimise(problem, early_stop, runner.metrics)
         if known.certificate is None or known.certificate.is_final:
-            return report_search(problem, known)
+            return report_solver_run(problem, known)
         runner.say("The deterministic solver certified no answer, so a method is tried as well.")
     elif _may_be_unbounded(problem):
-        known = search(problem)
+        known = minimise(problem)
 
     chosen = choice or usual_entrants(problem)[0]
     chosen.method.require(problem)
@@ -53,31 +53,31 @@ def _answer(
     done = replace(done, result=_with_feasibility(problem, done.result))
 
     reference = None
-    if certify and not watch.ended:
+    if certify and not early_stop.ended:
         try:
             with runner.working("Checking the answer", pilot=True):
-                reference = reference_near(problem, done.result, known or search(problem))
+                reference = reference_near(problem, done.result, known or minimise(problem))
         except KeyboardInterrupt:
-            watch.ended = Status.INTERRUPTED
+            early_stop.ended = Status.INTERRUPTED
 
     if by_default and known and reference:
         better = known if is_below(known.objective, reference.objective) else reference
-        return report_search(problem, better)
-    return report_attempt(problem, done, reference, watch.ended)
+        return report_solver_run(problem, better)
+    return report_attempt(problem, done, reference, early_stop.ended)
 
 
 def reference_near(problem: Problem, result: Result, known: SolverRun) -> SolverRun:
     """The known answer, or a search from the best run if that may find a better one."""
     if result.status[result.best] in (Status.DIVERGED, Status.INFEASIBLE):
         return known
-    x, proof = result.x[result.best], known.certificate
+    x, certificate = result.x[result.best], known.certificate
     objective = problem.objective(x[None])
-    if proof and proof.lower_bound is not None and proof.is_final:
-        require_above(objective, floor_of(proof))
+    if certificate and certificate.lower_bound is not None and certificate.is_final:
+        require_above(objective, floor_of(certificate))
         return known
     if known.certified and not is_below(objective[0], known.objective):
         return known
-    return search(problem, near=x)
+    return minimise(problem, near=x)
 
 
 def is_below(objective: float, other: float) -> bool:

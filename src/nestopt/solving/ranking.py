@@ -15,7 +15,7 @@ from nestopt.core.result import Result, Status
 from nestopt.errors import NestoptError
 from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.certify.feasibility import floor_of, guarded, outside
-from nestopt.solving.deterministic.minimise import can_search, search
+from nestopt.solving.deterministic.minimise import can_minimise, minimise
 from nestopt.solving.empty_columns import without_empty_columns
 from nestopt.solving.method_run import Attempt, Runner
 from nestopt.solving.pilot import gap_scores, gaps_to
@@ -55,10 +55,10 @@ class Comparison:
 
 
 def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) -> Comparison:
-    """After Ctrl-C, which the runner's watch then shows, the finished methods are ranked."""
-    narrow = without_empty_columns(problem)
-    problem, limit = narrow.problem, runner.budget.limit(problem)
-    known = search(problem) if can_search(problem) else None
+    """After Ctrl-C, which the runner's `EarlyStop` then shows, the finished methods are ranked."""
+    reduced = without_empty_columns(problem)
+    problem, limit = reduced.problem, runner.budget.limit(problem)
+    known = minimise(problem) if can_minimise(problem) else None
     floor = floor_of(known.certificate) if known and known.certificate else None
     runner.metrics = guarded(problem, problem.metrics, floor)
     runner.prepare(problem, list(choices.values()))
@@ -100,7 +100,7 @@ def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) 
         reference, certified = found.objective, True
     cost, ranking = limited_cost(limit), []
     for label, done in attempts.items():
-        result = replace(done.result, x=narrow.widened(done.result.x))
+        result = replace(done.result, x=reduced.widened(done.result.x))
         gaps = gaps_to(reference, held(result)["objective"], result.diverged)
         scores = gap_scores(result, gaps, cost, getattr(limit, cost))
         name = choices[label].name

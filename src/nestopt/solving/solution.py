@@ -47,21 +47,23 @@ class Solution(Result):
         return max(float(self.objective[self.best]) - self.reference, 0.0)
 
 
-def report_search(problem: Problem, found: SolverRun) -> Solution:
-    proof, solution = found.certificate, Solution(**vars(found.result))
-    if proof is None:
+def report_solver_run(problem: Problem, found: SolverRun) -> Solution:
+    certificate, solution = found.certificate, Solution(**vars(found.result))
+    if certificate is None:
         return replace(solution, message=_cut_short(found.result.status[0]))
-    if not proof.holds:
-        return replace(solution, message=f"Not solved. {why_not(proof)}", certificate=proof)
-    checked = f"Its duality gap is {proof.residual:.1e}, so no point is lower by more."
-    if proof.finding is Finding.LOCAL_OPTIMUM:
-        checked = (
-            f"Its slopes match finite differences, its predicted fall is {proof.residual:.1e}, and "
-            "probes of its curvature found no lower point nearby."
+    if not certificate.holds:
+        return replace(
+            solution, message=f"Not solved. {why_not(certificate)}", certificate=certificate
         )
-    message = f"Solved: {_kind(proof)} was found by {proof.algorithm}. {checked}{_caveat(problem)}"
+    checked = f"Its duality gap is {certificate.residual:.1e}, so no point is lower by more."
+    if certificate.finding is Finding.LOCAL_OPTIMUM:
+        checked = (
+            f"Its slopes match finite differences, its predicted fall is "
+            f"{certificate.residual:.1e}, and probes of its curvature found no lower point nearby."
+        )
+    message = f"Solved: {_kind(certificate)} was found by {certificate.algorithm}. {checked}{_caveat(problem)}"
     return replace(
-        solution, solved=True, message=message, reference=found.objective, certificate=proof
+        solution, solved=True, message=message, reference=found.objective, certificate=certificate
     )
 
 
@@ -69,7 +71,7 @@ def report_attempt(
     problem: Problem, done: Attempt, reference: SolverRun | None, ended: Status | None
 ) -> Solution:
     """`reference` is the deterministic solver's answer, if that was asked for."""
-    result, best, proof = done.result, done.result.best, reference and reference.certificate
+    result, best, certificate = done.result, done.result.best, reference and reference.certificate
     solution = Solution(**vars(result), name=done.name, method=done.method, pilot=done.pilot)
     status, start = result.status[best], result.trace.metrics["objective"][best, 0]
     fate, remedy = "", "Use a smaller step or a larger batch."
@@ -77,14 +79,16 @@ def report_attempt(
         fate = "diverged"
     elif has_risen(start, result.objective[best]):
         fate = "ended above its start"
-    if reference and proof and proof.holds:
-        solution = replace(solution, reference=reference.objective, certificate=proof)
+    if reference and certificate and certificate.holds:
+        solution = replace(solution, reference=reference.objective, certificate=certificate)
     if status is Status.INFEASIBLE:
         message = f"Not solved: {done.name} ended infeasible, outside the constraint. {REMEDY}"
         return replace(solution, message=message)
-    if proof and proof.is_final and not proof.holds:
-        return replace(solution, message=f"Not solved. {proof.cause}", certificate=proof)
-    if not (reference and proof and proof.holds):
+    if certificate and certificate.is_final and not certificate.holds:
+        return replace(
+            solution, message=f"Not solved. {certificate.cause}", certificate=certificate
+        )
+    if not (reference and certificate and certificate.holds):
         why = "no certified answer was found" if reference else "it was not checked"
         message = f"Not known to be solved: {why}. {status.message}"
         if fate:
@@ -97,15 +101,17 @@ def report_attempt(
     if status is not Status.DIVERGED:
         # A user's metrics may call anything the objective, so the problem's own is judged.
         gap = max(float(problem.objective(result.x[best])) - least, 0.0)
-        target = f"{_kind(proof)}, {least:.6g}"
-        if gap + proof.residual <= allowance(SOLVED, proof.scale, least):
+        target = f"{_kind(certificate)}, {least:.6g}"
+        if gap + certificate.residual <= allowance(SOLVED, certificate.scale, least):
             message = f"Solved: {done.name} ended within {gap:.1e} of {target}.{_caveat(problem)}"
             return replace(solution, solved=True, message=message)
         distance = f"{gap:.3g} above {target}"
     if fate and distance:
         outcome = f"{fate}, and {distance}"
+    elif fate:
+        outcome = fate
     else:
-        outcome = fate or f"ended {distance}"
+        outcome = f"ended {distance}"
     message = (
         f"Not solved: {done.name} {outcome}. For the certified answer, leave out the method, "
         "its options, runs, engine and backend."
@@ -113,19 +119,20 @@ def report_attempt(
     return replace(solution, message=message)
 
 
-def why_not(proof: Certificate) -> str:
-    if proof.is_final:
-        return proof.cause
+def why_not(certificate: Certificate) -> str:
+    if certificate.is_final:
+        return certificate.cause
+    cause = certificate.cause or f"The {certificate.measure} is {certificate.residual:.1e}."
     return (
         "No answer could be certified, so the distance to the optimum is unknown. "
-        f"{proof.cause or f'The {proof.measure} is {proof.residual:.1e}.'} Look for absurd cells, "
+        f"{cause} Look for absurd cells, "
         "drop columns that nearly repeat others, raise the penalty on the weights, or check that "
         "the problem is smooth and bounded."
     )
 
 
-def _kind(proof: Certificate) -> str:
-    return "the optimum" if proof.finding is Finding.OPTIMUM else "a local optimum"
+def _kind(certificate: Certificate) -> str:
+    return "the optimum" if certificate.finding is Finding.OPTIMUM else "a local optimum"
 
 
 def _caveat(problem: Problem) -> str:

@@ -70,7 +70,7 @@ def run_method(
         pauses=pauses,
         engine=engine_for(engine, backend, problem, solves * seconds),
         xp=xp,
-        watch=early_stop,
+        early_stop=early_stop,
     )
 
     def report(chunk: np.ndarray, share: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from nestopt.core.budget import Budget
 from nestopt.core.level import Batch, FiniteSum, Level, Resampled
 from nestopt.core.method import Method, State, Steps
-from nestopt.core.oracle import Oracle, StandIn
+from nestopt.core.oracle import Oracle, SymbolicOracle
 from nestopt.core.problem import Problem
 from nestopt.core.prox import Box, Simplex
 from nestopt.core.result import Result
@@ -137,7 +137,7 @@ def _check_engines(problem: Problem, method: Method, where: str) -> float:
     expected, on_arrays, take = _short_run(problem, method), [], Steps.take
 
     def watched(steps: Steps, oracle: Oracle, state: State, k: Any) -> None:
-        on_arrays.append(0 if isinstance(oracle, StandIn) else oracle.runs)
+        on_arrays.append(0 if isinstance(oracle, SymbolicOracle) else oracle.runs)
         take(steps, oracle, state, k)
 
     with patch.object(Steps, "take", watched), warnings.catch_warnings(action="ignore"):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nestopt.autodiff.implicit_jacobians import Implicit, Term
+from nestopt.autodiff.implicit_jacobians import ImplicitJacobian, Term
 from nestopt.autodiff.jax_levels import MatrixFree
 from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.arrays import Array, Rate
@@ -51,7 +51,9 @@ class InnerStep(PoolLevel):
     def jacobian(self, y: Array, batch: list[Images]) -> Array:
         y = self._spread(y)
         terms = [Term(self, y, each.images, each.step) for each in batch]
-        return Implicit(dict.fromkeys(terms, 1 / len(terms)), (len(y), self.outputs * self.inputs))
+        return ImplicitJacobian(
+            dict.fromkeys(terms, 1 / len(terms)), (len(y), self.outputs * self.inputs)
+        )
 
     def pulled(self, y: Array, images: Array, cotangent: Array) -> Array:
         pulled = self.programs.pulled(y, images, self._spread(cotangent))

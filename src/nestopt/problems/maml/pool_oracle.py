@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nestopt.autodiff.implicit_jacobians import Implicit
+from nestopt.autodiff.implicit_jacobians import ImplicitJacobian
 from nestopt.autodiff.jax_setup import jnp
 from nestopt.core.arrays import Array, Rate
 from nestopt.core.budget import Cost
@@ -100,7 +100,7 @@ class PoolOracle(Oracle):
         oldest = self._visit - self.problem.form.pool_steps + 1
         if oldest > 1 and hasattr(state, "jacobians"):
             state.jacobians = [
-                each.since(oldest) if isinstance(each, Implicit) else each
+                each.since(oldest) if isinstance(each, ImplicitJacobian) else each
                 for each in state.jacobians
             ]
         return super().estimate(estimator, state)

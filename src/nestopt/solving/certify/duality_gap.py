@@ -15,7 +15,7 @@ from nestopt.core.problem import Problem
 from nestopt.solving.certify.certificate import Certificate, Finding, allowance, scale_of
 from nestopt.solving.certify.feasibility import outside
 from nestopt.solving.certify.rays import separation, unbounded
-from nestopt.solving.model.convex_form import Convex, Loss, Plane
+from nestopt.solving.model.convex_form import ConvexForm, Loss, Plane
 from nestopt.solving.model.hessian import conjugate_move, exact_move
 
 TOLERANCE = 1e-7
@@ -27,7 +27,7 @@ SUM_ROUNDING = 1e-15
 
 
 def certify_convex(
-    problem: Problem, form: Convex, x: np.ndarray, bound: float | None = None
+    problem: Problem, form: ConvexForm, x: np.ndarray, bound: float | None = None
 ) -> Certificate:
     """`bound` is a `lower_bound` that is already at hand."""
     objective, scale = form.objective(x), convex_scale(problem, form, x)
@@ -51,7 +51,7 @@ def is_closed(objective: float, bound: float, scale: float) -> bool:
     return objective - bound <= allowance(TOLERANCE, scale, objective) < math.inf
 
 
-def convex_scale(problem: Problem, form: Convex, x: np.ndarray) -> float:
+def convex_scale(problem: Problem, form: ConvexForm, x: np.ndarray) -> float:
     """The start is the default one, so that the verdict depends on the data and x alone."""
     zero = np.zeros(len(x))
     start, terms = problem.feasible(zero), np.abs(form.linear) @ np.abs(x) + form.penalty.value(x)
@@ -63,7 +63,7 @@ def convex_scale(problem: Problem, form: Convex, x: np.ndarray) -> float:
 
 
 def lower_bound(
-    form: Convex, x: np.ndarray, scale: float, guide: tuple[Loss, np.ndarray] | None = None
+    form: ConvexForm, x: np.ndarray, scale: float, guide: tuple[Loss, np.ndarray] | None = None
 ) -> float:
     """No feasible point has a lower objective, up to the rounding of sums over the rows.
 
@@ -79,19 +79,19 @@ def lower_bound(
     return best
 
 
-def _least_under(form: Convex, plane: Plane, x: np.ndarray) -> float:
+def _least_under(form: ConvexForm, plane: Plane, x: np.ndarray) -> float:
     slope, slack = plane.slopes @ form.matrix + form.linear, _slack(form, plane.slopes)
     least = form.penalty.least(slope, slack)
     # What a slope gains by its slack is charged again, at the size of the answer.
     return plane.height + least - float(np.minimum(slack, np.abs(slope)) @ np.abs(x))
 
 
-def _slack(form: Convex, slopes: np.ndarray) -> np.ndarray:
+def _slack(form: ConvexForm, slopes: np.ndarray) -> np.ndarray:
     terms = np.abs(slopes) @ form.magnitudes + np.abs(form.linear)
     return SUM_ROUNDING * (4 + len(slopes) ** 0.5 / 4) * terms
 
 
-def _planes(form: Convex, guide: Loss, x: np.ndarray) -> Iterator[Plane]:
+def _planes(form: ConvexForm, guide: Loss, x: np.ndarray) -> Iterator[Plane]:
     scores, l1 = form.matrix @ x, form.penalty.l1
     slopes, bends = guide.at(scores)[1], guide.bends(scores)
     yield form.loss.plane(0 * slopes, scores)

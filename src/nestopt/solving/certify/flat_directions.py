@@ -11,7 +11,7 @@ from nestopt.solving.certify.feasibility import outside
 from nestopt.solving.model.hessian import Hessian
 from nestopt.solving.model.newton_step import jacobi_sizes
 from nestopt.solving.model.penalty import Face
-from nestopt.solving.model.smooth import AnySmooth
+from nestopt.solving.model.smooth import SmoothPart
 
 FLAT = 1e-6
 RANDOM_PROBES = 4
@@ -25,7 +25,7 @@ MOST_BISECTIONS = 200
 class Probes:
     """`way` leads from the default start to x. A change of the objective up to `level` is none."""
 
-    smooth: AnySmooth
+    smooth: SmoothPart
     x: np.ndarray
     way: np.ndarray
     objective: float

@@ -15,7 +15,7 @@ from nestopt.solving.certify.flat_directions import FLAT, Probes
 from nestopt.solving.certify.slopes import wrong_slope
 from nestopt.solving.model.newton_step import newton_step
 from nestopt.solving.model.penalty import Face, penalty_of
-from nestopt.solving.model.smooth import AnySmooth
+from nestopt.solving.model.smooth import SmoothPart
 
 TOLERANCE = 1e-9  # of the predicted fall, and of a probe's
 STATIONARY = 1e-6  # of the first-order change, if each weight moved as far again as it has
@@ -26,7 +26,7 @@ RUNS_OFF = (
 )
 
 
-def certify_locally(smooth: AnySmooth, x: np.ndarray) -> tuple[Certificate, np.ndarray | None]:
+def certify_locally(smooth: SmoothPart, x: np.ndarray) -> tuple[Certificate, np.ndarray | None]:
     """The certificate, and a lower point if a probe found one."""
     problem = smooth.problem
     start, origin = problem.feasible(problem.first_iterate()), problem.feasible(np.zeros(len(x)))
@@ -69,13 +69,13 @@ def certify_locally(smooth: AnySmooth, x: np.ndarray) -> tuple[Certificate, np.n
     return found, None
 
 
-def _scale(smooth: AnySmooth, objective: float, starts: np.ndarray) -> float:
+def _scale(smooth: SmoothPart, objective: float, starts: np.ndarray) -> float:
     first = smooth.problem.objective(starts)
     fall = float(first[np.isfinite(first)].max(initial=objective)) - objective
     return scale_of(fall, abs(objective) + abs(smooth.at(0 * starts[0])[0]) + TOLERANCE * fall)
 
 
-def _face(smooth: AnySmooth, x: np.ndarray, gradient: np.ndarray) -> Face:
+def _face(smooth: SmoothPart, x: np.ndarray, gradient: np.ndarray) -> Face:
     """Of a user's prox only its steps are known, and they give the gradient mapping."""
     prox = smooth.problem.prox
     if penalty := penalty_of(prox):
@@ -85,7 +85,7 @@ def _face(smooth: AnySmooth, x: np.ndarray, gradient: np.ndarray) -> Face:
     return Face((x - prox((x - step * gradient)[None], step)[0]) / step, ends > 0, -ends, ends)
 
 
-def _predicted_fall(smooth: AnySmooth, x: np.ndarray, gradient: np.ndarray, face: Face) -> float:
+def _predicted_fall(smooth: SmoothPart, x: np.ndarray, gradient: np.ndarray, face: Face) -> float:
     """By Newton's step, or under a user's prox by the best step along the gradient mapping."""
     if penalty := penalty_of(smooth.problem.prox):
         return abs(newton_step(smooth, penalty, x, gradient, smooth.widths[-1], 1e-5)[1])
@@ -96,7 +96,7 @@ def _predicted_fall(smooth: AnySmooth, x: np.ndarray, gradient: np.ndarray, face
 
 
 def _loose_columns(
-    smooth: AnySmooth, x: np.ndarray, gradient: np.ndarray, face: Face, scale: float
+    smooth: SmoothPart, x: np.ndarray, gradient: np.ndarray, face: Face, scale: float
 ) -> np.ndarray:
     """Those inside the face, and those at a bound or a kink that nothing presses there."""
     pressure = np.abs(np.abs(gradient) - abs(face.weight)) * smooth.lengths(x)

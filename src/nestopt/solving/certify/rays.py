@@ -5,14 +5,14 @@ Each function gives the cause with its remedy, or nothing if it has no proof.
 
 import numpy as np
 
-from nestopt.solving.model.convex_form import Convex, Logistic, Norm
+from nestopt.solving.model.convex_form import ConvexForm, Logistic, Norm
 
 RISKLESS = 1e-12  # a deviation, as a share of what the holdings would have without hedging
 CLEAR = 1e-9  # a smaller share of a sum's terms may be rounding
 CERTAIN = 15.0  # a margin that leaves its row almost no loss
 
 
-def unbounded(form: Convex, x: np.ndarray) -> str:
+def unbounded(form: ConvexForm, x: np.ndarray) -> str:
     """A solver that finds no minimum runs along such a direction, so x suggests it."""
     ray = np.clip(x, *form.penalty.rays)
     if not (form.linear.any() and ray.any() and np.isfinite(ray).all()):
@@ -34,7 +34,7 @@ def unbounded(form: Convex, x: np.ndarray) -> str:
     )
 
 
-def separation(form: Convex, x: np.ndarray) -> str:
+def separation(form: ConvexForm, x: np.ndarray) -> str:
     """With no penalty, a direction that lowers no margin and raises some leaves no minimum."""
     if not isinstance(form.loss, Logistic) or form.penalty.l1 or form.penalty.is_bounded:
         return ""
@@ -54,11 +54,11 @@ def separation(form: Convex, x: np.ndarray) -> str:
     )
 
 
-def _gains(form: Convex, ray: np.ndarray, slope: float) -> bool:
+def _gains(form: ConvexForm, ray: np.ndarray, slope: float) -> bool:
     return slope < -CLEAR * float(np.abs(form.linear) @ np.abs(ray))
 
 
-def _riskless_part(form: Convex, ray: np.ndarray) -> np.ndarray:
+def _riskless_part(form: ConvexForm, ray: np.ndarray) -> np.ndarray:
     """The nearest allowed direction with no variance, or 0."""
     # In units of its own size, a small asset does not pass for riskless beside a large one.
     sizes = np.hypot(np.linalg.norm(form.matrix, axis=0), form.linear)
@@ -77,7 +77,7 @@ def _riskless_part(form: Convex, ray: np.ndarray) -> np.ndarray:
     return part if riskiness(part) <= RISKLESS else 0 * ray
 
 
-def _pins_every_weight(form: Convex, rows: np.ndarray) -> bool:
+def _pins_every_weight(form: ConvexForm, rows: np.ndarray) -> bool:
     """Whether every direction changes a score of these rows. That spares a large program."""
     if len(form.scales) > form.widths[-1]:
         return False
@@ -87,12 +87,12 @@ def _pins_every_weight(form: Convex, rows: np.ndarray) -> bool:
     )
 
 
-def _separates(form: Convex, labels: np.ndarray, ray: np.ndarray) -> bool:
+def _separates(form: ConvexForm, labels: np.ndarray, ray: np.ndarray) -> bool:
     margins, terms = labels * (form.matrix @ ray), form.magnitudes @ np.abs(ray)
     return bool((margins >= -RISKLESS * terms).all() and (margins > CLEAR * terms).any())
 
 
-def _by_program(form: Convex, labels: np.ndarray) -> np.ndarray:
+def _by_program(form: ConvexForm, labels: np.ndarray) -> np.ndarray:
     """HiGHS looks for margins that are at least 0 and have the mean 1."""
     from scipy.optimize import linprog
     from scipy.sparse import csr_array, diags_array

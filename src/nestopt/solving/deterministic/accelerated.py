@@ -10,7 +10,7 @@ from nestopt.core.prox import Prox
 
 
 @dataclass(frozen=True)
-class Step:
+class GradientStep:
     """`residual` is the norm of a subgradient of the objective at x."""
 
     x: np.ndarray
@@ -18,7 +18,7 @@ class Step:
     residual: float
 
 
-def accelerated(start: np.ndarray, smooth: Exact, prox: Prox) -> Iterator[Step | None]:
+def accelerated(start: np.ndarray, smooth: Exact, prox: Prox) -> Iterator[GradientStep | None]:
     """Each iterate, or None for a step that proved too long."""
     x = ahead = start[None]
     gradient, step, momentum = smooth(x)[1], 1.0, 1.0
@@ -31,7 +31,7 @@ def accelerated(start: np.ndarray, smooth: Exact, prox: Prox) -> Iterator[Step |
             yield None
             continue
         residual = float(np.linalg.norm(new_gradient - gradient - move / step))
-        yield Step(new[0], float((value + prox.value(new))[0]), residual)
+        yield GradientStep(new[0], float((value + prox.value(new))[0]), residual)
         if np.vdot(move, new - x) < 0:
             momentum = 1.0
         following = (1 + np.sqrt(1 + 4 * momentum**2)) / 2

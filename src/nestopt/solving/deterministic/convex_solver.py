@@ -16,27 +16,32 @@ from nestopt.solving.certify.duality_gap import (
 )
 from nestopt.solving.certify.rays import separation, unbounded
 from nestopt.solving.deterministic.newton import newton
-from nestopt.solving.deterministic.progress import Path
-from nestopt.solving.model.convex_form import Convex, Norm, Squares
+from nestopt.solving.deterministic.progress import SolverProgress
+from nestopt.solving.model.convex_form import ConvexForm, Norm, Squares
 
 MOST_PROGRAMS = 40
 LEAP = 100.0  # in the deviation, until there is one on each side of the best
 
 
-def solve_convex(path: Path, form: Convex, x: np.ndarray) -> tuple[np.ndarray, Certificate]:
-    x = min([x, *_simple_points(path, form)], key=lambda point: _or_inf(form.objective(point)))
+def solve_convex(
+    progress: SolverProgress, form: ConvexForm, x: np.ndarray
+) -> tuple[np.ndarray, Certificate]:
+    x = min([x, *_simple_points(progress, form)], key=lambda point: _or_inf(form.objective(point)))
     bound: float | None
     if isinstance(form.loss, Norm):
-        (x, bound), algorithm = _least_deviation(path, form, form.loss, x), "quadratic programming"
+        (x, bound), algorithm = (
+            _least_deviation(progress, form, form.loss, x),
+            "quadratic programming",
+        )
     else:
-        (x, bound), algorithm = _by_newton(path, form, x), "Newton's method"
-    return x, replace(certify_convex(path.problem, form, x, bound), algorithm=algorithm)
+        (x, bound), algorithm = _by_newton(progress, form, x), "Newton's method"
+    return x, replace(certify_convex(progress.problem, form, x, bound), algorithm=algorithm)
 
 
-def _simple_points(path: Path, form: Convex) -> list[np.ndarray]:
+def _simple_points(progress: SolverProgress, form: ConvexForm) -> list[np.ndarray]:
     """The default start, and on the simplex the corner of the smallest column."""
     places = np.arange(len(form.linear))
-    points = [path.problem.feasible(np.zeros(len(places)))]
+    points = [progress.problem.feasible(np.zeros(len(places)))]
     if form.penalty.is_simplex:
         spreads = np.where(form.magnitudes.sum(axis=0) > 0, form.scales, 0.0).ravel()
         corner = np.lexsort((form.linear, spreads))[0]
@@ -44,17 +49,19 @@ def _simple_points(path: Path, form: Convex) -> list[np.ndarray]:
     return points
 
 
-def _by_newton(path: Path, form: Convex, x: np.ndarray) -> tuple[np.ndarray, float | None]:
+def _by_newton(
+    progress: SolverProgress, form: ConvexForm, x: np.ndarray
+) -> tuple[np.ndarray, float | None]:
     has_settled = False
     for widest in form.widths:
-        for now, settled in newton(path, form, form.penalty, x, widest):
+        for now, settled in newton(progress, form, form.penalty, x, widest):
             x = now.x
-            path.visit(x, now.objective)
+            progress.visit(x, now.objective)
             if unbounded(form, x):
                 return x, -math.inf
             if not settled:
                 continue
-            scale = convex_scale(path.problem, form, x)
+            scale = convex_scale(progress.problem, form, x)
             bound = lower_bound(form, x, scale)
             if is_closed(now.objective, bound, scale) or (not has_settled and separation(form, x)):
                 return x, bound
@@ -63,7 +70,7 @@ def _by_newton(path: Path, form: Convex, x: np.ndarray) -> tuple[np.ndarray, flo
 
 
 def _least_deviation(
-    path: Path, form: Convex, loss: Norm, best: np.ndarray
+    progress: SolverProgress, form: ConvexForm, loss: Norm, best: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """The objective has a kink wherever a portfolio is riskless, so Newton's method would stall.
 
@@ -75,15 +82,15 @@ def _least_deviation(
     tried: list[tuple[float, float]] = []
     for _ in range(MOST_PROGRAMS):
         smoothed.loss = Squares(loss.weight / (2 * t), np.zeros(len(form.matrix)))
-        for step, settled in newton(path, smoothed, form.penalty, z, form.widths[0]):
+        for step, settled in newton(progress, smoothed, form.penalty, z, form.widths[0]):
             z = step.x
             if unbounded(form, z):
                 return z, -math.inf
             if settled:
                 break
-        path.visit(z, form.objective(z))
+        progress.visit(z, form.objective(z))
         best = min(best, z, key=lambda point: _or_inf(form.objective(point)))
-        scale = convex_scale(path.problem, form, best)
+        scale = convex_scale(progress.problem, form, best)
         bound = max(bound, lower_bound(form, best, scale, (smoothed.loss, z)))
         if form.objective(best) - bound <= SHARP * scale:
             break

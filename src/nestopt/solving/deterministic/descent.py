@@ -11,10 +11,10 @@ from nestopt.solving.certify.certificate import Certificate
 from nestopt.solving.certify.local_checks import certify_locally
 from nestopt.solving.deterministic.accelerated import accelerated
 from nestopt.solving.deterministic.newton import newton
-from nestopt.solving.deterministic.progress import Path
+from nestopt.solving.deterministic.progress import SolverProgress
 from nestopt.solving.empty_columns import linear_model
 from nestopt.solving.model.penalty import Penalty, penalty_of
-from nestopt.solving.model.smooth import AnySmooth
+from nestopt.solving.model.smooth import SmoothPart
 
 FIRST_ITERATIONS = 300
 THOROUGH_ITERATIONS = 3000  # if Newton's method cannot finish after the first
@@ -26,16 +26,18 @@ RESTART_NUMBERS = 1e6  # the restarts times the size of the data
 SAME = 1e-9  # objectives that are this close belong to one minimum
 
 
-def descend(path: Path, x: np.ndarray, restarts: bool) -> tuple[np.ndarray, Certificate]:
-    descent = _Descent(path)
+def descend(
+    progress: SolverProgress, x: np.ndarray, restarts: bool
+) -> tuple[np.ndarray, Certificate]:
+    descent = _Descent(progress)
     best = descent.run(x)
     # Which local minimum is found depends on the start and on the units, so both are varied.
-    noise, objective = np.random.default_rng(0), path.problem.objective
-    for number in range(_restarts(path.problem) if restarts else 0):
+    noise, objective = np.random.default_rng(0), progress.problem.objective
+    for number in range(_restarts(progress.problem) if restarts else 0):
         if descent.smooth.nearly_overflows(best):
             break
         start = _shaken(best, descent.smooth.scales, number, noise) if number else x
-        point = descent.run(path.problem.feasible(start), scaled=number > 0)
+        point = descent.run(progress.problem.feasible(start), scaled=number > 0)
         if objective(point) < objective(best) - SAME * abs(objective(best)):
             best = point
     certificate, lower = certify_locally(descent.smooth, best)
@@ -50,9 +52,9 @@ def descend(path: Path, x: np.ndarray, restarts: bool) -> tuple[np.ndarray, Cert
 class _Descent:
     """Sizes are measured in units of each column's scale. The objective is never changed."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.smooth = path, AnySmooth(path.problem)
-        self.penalty, self.algorithm = penalty_of(path.problem.prox), ""
+    def __init__(self, progress: SolverProgress) -> None:
+        self.progress, self.smooth = progress, SmoothPart(progress.problem)
+        self.penalty, self.algorithm = penalty_of(progress.problem.prox), ""
 
     def run(self, x: np.ndarray, scaled: bool = True, thorough: bool = False) -> np.ndarray:
         if self.penalty is None:
@@ -68,20 +70,20 @@ class _Descent:
             self.algorithm = "L-BFGS-B and Newton's method"
             scales = self.smooth.scales if scaled else np.ones(len(x))
             near = self._quasi_newton(x, self.penalty, scales, iterations)
-        for now, settled in newton(self.path, self.smooth, self.penalty, near, widest):
+        for now, settled in newton(self.progress, self.smooth, self.penalty, near, widest):
             near = now.x
-            self.path.visit(near, now.objective)
+            self.progress.visit(near, now.objective)
             if settled or self.smooth.nearly_overflows(near):
                 break
         return near
 
     def _accelerated(self, x: np.ndarray, iterations: int) -> np.ndarray:
-        steps, first = accelerated(x, self.path.smooth, self.path.problem.prox), None
+        steps, first = accelerated(x, self.progress.smooth, self.progress.problem.prox), None
         for step in filter(None, islice(steps, iterations)):
             if not np.isfinite(step.objective):
                 break
             x = step.x
-            self.path.visit(x, step.objective)
+            self.progress.visit(x, step.objective)
             first = first or step.residual
             if step.residual <= 1e-12 * first:
                 break
@@ -102,12 +104,12 @@ class _Descent:
             return np.clip((parts[:size] - parts[size:]) / scales, penalty.low, penalty.high)
 
         def evaluate(parts: np.ndarray) -> tuple[float, np.ndarray]:
-            value, gradient = self.path.smooth(joined(parts)[None])
+            value, gradient = self.progress.smooth(joined(parts)[None])
             slope = gradient[0] / scales
             return value[0] + weights @ parts, np.concatenate([slope, -slope]) + weights
 
         def visit(intermediate_result: Any) -> None:
-            self.path.visit(joined(intermediate_result.x), intermediate_result.fun)
+            self.progress.visit(joined(intermediate_result.x), intermediate_result.fun)
 
         ends = split(penalty.low), split(penalty.high)
         found = minimize(

@@ -12,7 +12,7 @@ from nestopt.errors import NestoptError
 from nestopt.solving.certify.certificate import Certificate, Finding
 from nestopt.solving.deterministic.convex_solver import solve_convex
 from nestopt.solving.deterministic.descent import descend
-from nestopt.solving.deterministic.progress import Path, Stopped
+from nestopt.solving.deterministic.progress import SolverProgress, Stopped
 from nestopt.solving.model.convex_form import convex_form
 
 
@@ -29,39 +29,39 @@ class SolverRun:
         return self.certificate is not None and self.certificate.holds
 
 
-def can_search(problem: Problem) -> bool:
+def can_minimise(problem: Problem) -> bool:
     """A problem with an oracle of its own, as MAML is, reports only an estimate of itself."""
     return problem.oracle is None
 
 
-def search(
+def minimise(
     problem: Problem,
-    watch: EarlyStop | None = None,
+    early_stop: EarlyStop | None = None,
     metrics: Metrics | None = None,
     near: np.ndarray | None = None,
 ) -> SolverRun:
     """Solve the problem and certify the answer. One that is proven unbounded is refused.
 
     Args:
-        watch: Without one, Ctrl-C is an exception as usual.
+        early_stop: Without one, Ctrl-C is an exception as usual.
         near: Look for the minimum that is near this point.
     """
     with np.errstate(all="ignore"):
         start = problem.feasible(problem.first_iterate() if near is None else near)
-        path = Path(problem, start, watch or EarlyStop(), metrics)
+        progress = SolverProgress(problem, start, early_stop or EarlyStop(), metrics)
         try:
             if form := convex_form(problem):
-                x, certificate = solve_convex(path, form, start)
+                x, certificate = solve_convex(progress, form, start)
             else:
-                x, certificate = descend(path, start, restarts=near is None)
+                x, certificate = descend(progress, start, restarts=near is None)
         except (Stopped, KeyboardInterrupt):
-            if watch is None:
+            if early_stop is None:
                 raise
-            watch.ended = watch.ended or Status.INTERRUPTED
-            return SolverRun(path.result(path.best, watch.ended), path.least, None)
+            early_stop.ended = early_stop.ended or Status.INTERRUPTED
+            return SolverRun(progress.result(progress.best, early_stop.ended), progress.least, None)
         if certificate.finding is Finding.UNBOUNDED:
             raise NestoptError(certificate.cause)
-        if not certificate.holds and not problem.objective(x) <= path.least:
-            x = path.best
+        if not certificate.holds and not problem.objective(x) <= progress.least:
+            x = progress.best
         status = Status.CONVERGED if certificate.holds else Status.BUDGET_SPENT
-        return SolverRun(path.result(x, status), float(problem.objective(x)), certificate)
+        return SolverRun(progress.result(x, status), float(problem.objective(x)), certificate)

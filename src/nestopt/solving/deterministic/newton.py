@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nestopt.solving.certify.certificate import ROUNDING
-from nestopt.solving.deterministic.progress import Path
+from nestopt.solving.deterministic.progress import SolverProgress
 from nestopt.solving.model.newton_step import newton_step
 from nestopt.solving.model.penalty import Penalty
 from nestopt.solving.model.smooth import Smooth
@@ -24,7 +24,7 @@ class Iterate(NamedTuple):
 
 
 def newton(
-    path: Path, smooth: Smooth, penalty: Penalty, x: np.ndarray, widest: int
+    progress: SolverProgress, smooth: Smooth, penalty: Penalty, x: np.ndarray, widest: int
 ) -> Iterator[tuple[Iterate, bool]]:
     """Each iterate, and whether its fall was lost in rounding.
 
@@ -32,7 +32,7 @@ def newton(
     """
 
     def at(point: np.ndarray) -> Iterate:
-        path.passes += 1
+        progress.passes += 1
         value, gradient = smooth.at(point)
         return Iterate(point, value + penalty.value(point), gradient)
 

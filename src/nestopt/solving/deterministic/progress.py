@@ -18,13 +18,17 @@ class Stopped(Exception):
     """The callback asked for it."""
 
 
-class Path:
+class SolverProgress:
     """Counts the exact gradients, each as one pass, and records the best point so far."""
 
     def __init__(
-        self, problem: Problem, start: np.ndarray, watch: EarlyStop, metrics: Metrics | None = None
+        self,
+        problem: Problem,
+        start: np.ndarray,
+        early_stop: EarlyStop,
+        metrics: Metrics | None = None,
     ) -> None:
-        self.problem, self._watch = problem, watch
+        self.problem, self._early_stop = problem, early_stop
         self.best, self.least = start, float(problem.objective(start))
         self._metrics = metrics or problem.metrics
         self._recorder = Recorder(self._metrics, self.best[None], None)
@@ -43,8 +47,8 @@ class Path:
         self.best, self.least = x, objective
         if self._steps >= RECORD_GROWTH * self._recorded:
             self._record(x)
-            self._watch.show(x[None])
-            if self._watch.ended:
+            self._early_stop.show(x[None])
+            if self._early_stop.ended:
                 raise Stopped
 
     def result(self, x: np.ndarray, status: Status) -> Result:

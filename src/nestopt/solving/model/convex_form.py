@@ -12,7 +12,7 @@ from nestopt.problems.builtin_links import Tilted, logistic
 from nestopt.problems.policy_evaluation import BellmanResidual
 from nestopt.problems.portfolio import MeanDeviation, MeanVariance
 from nestopt.solving.empty_columns import linear_model
-from nestopt.solving.model.hessian import OfRows
+from nestopt.solving.model.hessian import RowHessian
 from nestopt.solving.model.penalty import Penalty, penalty_of
 from nestopt.solving.model.smooth import by_columns, column_scales, widths_for
 
@@ -105,7 +105,7 @@ class Logistic:
         return ratios / len(losses), float(_times_log(ratios).mean()) / self.tilt
 
 
-class Convex:
+class ConvexForm:
     def __init__(self, matrix: Any, loss: Loss, linear: np.ndarray, penalty: Penalty) -> None:
         self.matrix, self.loss, self.linear, self.penalty = (
             by_columns(matrix),
@@ -126,7 +126,7 @@ class Convex:
     def objective(self, x: np.ndarray) -> float:
         return self.loss.at(self.matrix @ x)[0] + float(self.linear @ x) + self.penalty.value(x)
 
-    def hessian(self, x: np.ndarray, columns: np.ndarray) -> OfRows:
+    def hessian(self, x: np.ndarray, columns: np.ndarray) -> RowHessian:
         scores = self.matrix @ x
         within = self.of_rows(self.loss.bends(scores), columns)
         if not (isinstance(self.loss, Logistic) and self.loss.tilt):
@@ -134,34 +134,36 @@ class Convex:
         gradient = self.loss.at(scores)[1] @ within.rows
         return replace(within, jacobian=gradient[None], outer=np.array([[-self.loss.tilt]]))
 
-    def of_rows(self, bends: np.ndarray, columns: np.ndarray) -> OfRows:
-        return OfRows(self.matrix[:, columns], bends, np.zeros((0, len(columns))), np.zeros((0, 0)))
+    def of_rows(self, bends: np.ndarray, columns: np.ndarray) -> RowHessian:
+        return RowHessian(
+            self.matrix[:, columns], bends, np.zeros((0, len(columns))), np.zeros((0, 0))
+        )
 
 
-def convex_form(problem: Problem) -> Convex | None:
+def convex_form(problem: Problem) -> ConvexForm | None:
     """None unless the levels are those of a convex built-in problem, and the prox is built in."""
     exact, penalty, nothing = problem.exact, penalty_of(problem.prox), np.zeros(problem.dimension)
     if penalty is None:
         return None
     if isinstance(exact, MeanVariance | MeanDeviation):
         if not exact.risk:
-            return Convex(nothing[None], Squares(1.0, np.zeros(1)), -exact.mean, penalty)
+            return ConvexForm(nothing[None], Squares(1.0, np.zeros(1)), -exact.mean, penalty)
         centred = exact.returns - exact.mean
         centred -= centred.mean(axis=0)  # which leaves a constant column exactly 0
         centred /= len(centred) ** 0.5
         squares = Squares(exact.risk, np.zeros(len(centred)))
         loss = squares if isinstance(exact, MeanVariance) else Norm(exact.risk)
-        return Convex(centred, loss, -exact.mean, penalty)
+        return ConvexForm(centred, loss, -exact.mean, penalty)
     if isinstance(exact, BellmanResidual):
         squares = Squares(exact.weight / len(exact.payoffs), exact.payoffs)
-        return Convex(exact.design, squares, nothing, penalty)
+        return ConvexForm(exact.design, squares, nothing, penalty)
     level = linear_model(problem)
     if level is None or exact is not None or (np.abs(level.targets) != 1).any():
         return None
     outer = [getattr(each, "function", None) for each in problem.levels[1:]]
     tilt = level.link.tilt if isinstance(level.link, Tilted) else 0.0
     if (level.link is logistic and not outer) or (tilt > 0 and outer == [ScaledLog(tilt)]):
-        return Convex(level.rows.matrix, Logistic(level.targets, tilt), nothing, penalty)
+        return ConvexForm(level.rows.matrix, Logistic(level.targets, tilt), nothing, penalty)
     return None
 
 

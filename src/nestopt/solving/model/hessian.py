@@ -24,7 +24,7 @@ class Hessian(Protocol):
 
 
 @dataclass(frozen=True)
-class OfRows:
+class RowHessian:
     """rowsᵀ diag(bends) rows, plus jacobianᵀ outer jacobian for any outer levels."""
 
     rows: Any
@@ -52,7 +52,7 @@ class OfRows:
 
 
 @dataclass(frozen=True)
-class Differenced:
+class DifferencedHessian:
     """Central differences of the gradient, by a step of its own in each column."""
 
     smooth: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]

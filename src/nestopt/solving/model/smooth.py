@@ -9,7 +9,7 @@ from nestopt.core.problem import Problem
 from nestopt.problems.ridge import Ridge
 from nestopt.problems.value_and_slope import several, spread
 from nestopt.solving.empty_columns import linear_model
-from nestopt.solving.model.hessian import Differenced, Hessian, OfRows, squared
+from nestopt.solving.model.hessian import DifferencedHessian, Hessian, RowHessian, squared
 
 DIFFERENCE = 1e-5  # about the cube root of the precision, as central differences want
 # On how many coordinates a Hessian is formed: at first, and if conjugate gradients cannot finish.
@@ -32,7 +32,7 @@ class Smooth(Protocol):
     def hessian(self, x: np.ndarray, columns: np.ndarray) -> Hessian: ...
 
 
-class AnySmooth:
+class SmoothPart:
     def __init__(self, problem: Problem) -> None:
         self.problem, first = problem, problem.levels[0]
         self._level = linear_model(problem)
@@ -66,8 +66,10 @@ class AnySmooth:
             weights, outer = self._outer(values[:, 1].mean(axis=1))
             bends = weights @ (slopes[:, 2] - slopes[:, 0]) / (2 * steps * level.size)
             if np.isfinite(bends).all() and np.isfinite(outer).all():
-                return OfRows(rows, bends, slopes[:, 1] @ rows / level.size, outer)
-        return Differenced(self.problem.smooth, x, columns, DIFFERENCE * self.lengths(x)[columns])
+                return RowHessian(rows, bends, slopes[:, 1] @ rows / level.size, outer)
+        return DifferencedHessian(
+            self.problem.smooth, x, columns, DIFFERENCE * self.lengths(x)[columns]
+        )
 
     def _outer(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The gradient and the Hessian of the levels after the first."""
@@ -75,7 +77,9 @@ class AnySmooth:
             return np.ones(1), np.zeros((1, 1))
         smooth = Problem(self.problem.levels[1:]).smooth
         steps = DIFFERENCE * np.where(y == 0, 1.0, np.abs(y))
-        return smooth(y[None])[1][0], Differenced(smooth, y, np.arange(len(y)), steps).formed()
+        return smooth(y[None])[1][0], DifferencedHessian(
+            smooth, y, np.arange(len(y)), steps
+        ).formed()
 
     @cached_property
     def _matrix(self) -> Any:
