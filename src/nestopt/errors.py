@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class NestoptError(ValueError):
-    """Bad input. The message names the cause and the remedy; commands print it alone."""
+    """Bad input. The message names the cause and the remedy, and commands print it alone."""
 
 
 def is_number(value: object) -> bool:

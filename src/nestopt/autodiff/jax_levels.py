@@ -22,15 +22,51 @@ WIDE = 1000
 
 
 def deterministic(f: Callable[[Array], Array], inputs: int) -> Deterministic:
-    """A known map f(x), for x of shape (inputs,). It returns a number or an array."""
+    """A level that is known exactly.
+
+    Args:
+        f: x -> a number or an array, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
+
+    Returns:
+        A level whose outputs are the result of f, flattened.
+
+    Raises:
+        NestoptError: If JAX cannot trace f.
+
+    Example:
+        >>> from nestopt import Problem, autodiff
+        >>> level = autodiff.deterministic(lambda x: x @ x, inputs=2)
+        >>> float(Problem([level]).objective([3.0, 4.0]))
+        25.0
+    """
     return _JaxDeterministic(Derivatives(lambda x, _: f(x)), inputs, None)
 
 
 def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> FiniteSum:
-    """The mean over the rows of `data`, where f(x, batch) returns the mean over some rows.
+    """A level that is a mean over rows of data.
 
-    `data` is an array, or a tuple or dictionary of arrays of one length. `batch` has the same
-    structure.
+    Args:
+        f: (x, batch) -> the mean over the batch's rows, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
+        data: An array, or a tuple or dictionary of arrays of one length. A batch has the same
+            structure.
+
+    Returns:
+        A level with a component for each row.
+
+    Raises:
+        NestoptError: If the arrays differ in length, or JAX cannot trace f.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import Problem, autodiff
+        >>> def loss(x, batch):
+        ...     rows, targets = batch
+        ...     return ((rows @ x - targets) ** 2).mean()
+        >>> level = autodiff.finite_sum(loss, inputs=2, data=(np.eye(2), np.array([1.0, 3.0])))
+        >>> float(Problem([level]).objective([0.0, 0.0]))
+        5.0
     """
     data = jax.tree.map(np.asarray, data, is_leaf=lambda part: isinstance(part, list))
     lengths = {part.shape[0] if part.ndim else 0 for part in jax.tree.leaves(data)}
@@ -51,11 +87,26 @@ def stream(
     uniforms: int = 1,
     reference: int = 4096,
 ) -> Stream:
-    """An expectation, where f(x, batch) returns the mean over a batch.
+    """A level that is an expectation.
 
     Args:
+        f: (x, batch) -> the mean over the batch, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
         sample: Turns draws from [0, 1), of shape (batch, uniforms), into one run's batch.
+        uniforms: How many draws make one sample.
         reference: Metrics take the mean over a fixed batch of this size for the expectation.
+
+    Returns:
+        A level that is only ever sampled by methods.
+
+    Raises:
+        NestoptError: If a count is not a positive whole number, or JAX cannot trace f.
+
+    Example:
+        >>> from nestopt import Problem, autodiff
+        >>> level = autodiff.stream(lambda x, u: ((x - u) ** 2).mean(), 1, sample=lambda u: u)
+        >>> round(float(Problem([level]).objective([0.5])), 2)
+        0.08
     """
     _require_counts(uniforms=uniforms, reference=reference)
     return _JaxStream(

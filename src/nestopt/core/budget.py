@@ -45,6 +45,13 @@ class Budget:
         calls: Component values and Jacobians evaluated.
         steps: Updates of the iterate.
         tolerance: Also stop once a recorded gradient mapping has at most this norm.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[1.0, 2.0], [3.0, -1.0], [-2.0, 2.0]])
+        >>> budget = nestopt.Budget(passes=1000, steps=20)
+        >>> nestopt.solve(problem, nestopt.get_method("sgd"), budget).steps.tolist()
+        [20]
     """
 
     passes: float | None = None
@@ -54,9 +61,25 @@ class Budget:
     tolerance: float | None = None
 
     def given(self) -> dict[str, float]:
+        """The limits that are set.
+
+        Returns:
+            Their amounts, by name.
+        """
         return {name: amount for name, amount in vars(self).items() if amount is not None}
 
     def limit(self, problem: Problem) -> Cost:
+        """Turn passes into samples, and check the limits.
+
+        Args:
+            problem: The problem that the budget is for.
+
+        Returns:
+            The most steps, samples and calls, with infinity where there is no limit.
+
+        Raises:
+            NestoptError: If a limit is not positive, or none would end a run on this problem.
+        """
         for option in fields(self):
             amount = getattr(self, option.name)
             if amount is not None and not (is_number(amount) and 0 < amount < math.inf):

@@ -17,10 +17,13 @@ from nestopt.errors import NestoptError, unknown
 
 
 class State(SimpleNamespace):
-    """What a method carries between steps: arrays, tables, and lists of them.
+    """What a method carries between steps, as attributes that hold arrays, tables or lists of them.
 
-    `x` is the iterate. A method whose answer is another point keeps that in `answer`.
-    A step replaces arrays, and never writes into them.
+    A step replaces arrays, and never writes into them. A method whose answer is not the iterate
+    keeps that in `answer`.
+
+    Attributes:
+        x: The iterates, shape (runs, d).
     """
 
     def __getattr__(self, name: str) -> Any:
@@ -50,12 +53,22 @@ class Renewable(Protocol):
 
 @dataclass(frozen=True)
 class Steps:
-    """`count` steps of one shape, numbered from `first`.
+    """A stretch of steps of one shape.
 
-    `recipe(k)` gives the estimator and the update of step k. It may be called with many k at
-    once, so it does arithmetic on k and never branches on it. `weight` is each iterate's relative
-    chance of being the randomly chosen output. `before` acts on the run ahead of the first step,
-    as a snapshot does. A plan that leaves all such work to it can be resumed from a checkpoint.
+    Args:
+        count: How many. `FOREVER` leaves the end to the budget.
+        recipe: k -> (estimator, update) of step k. It may be called with many k at once, so it
+            does arithmetic on k and never branches on it.
+        first: The number k of the first step.
+        weight: Each iterate's relative chance of being the randomly chosen output.
+        before: (oracle, state) -> anything. It acts ahead of the first step, as a snapshot does.
+            A plan that leaves all such work to it can be resumed from a checkpoint.
+
+    Example:
+        >>> from nestopt import FOREVER, MiniBatch, Proximal, Steps
+        >>> decaying = Steps(FOREVER, lambda k: (MiniBatch(8), Proximal(1 / k)))
+        >>> decaying.recipe(4)[1]
+        Proximal(step=0.25)
     """
 
     count: int
@@ -68,25 +81,60 @@ class Steps:
     def repeat(
         cls, count: int, estimator: Estimator, update: Update, weight: float = 1.0
     ) -> "Steps":
+        """Steps that are all the same.
+
+        Args:
+            count: How many.
+            estimator: (oracle, state) -> an estimate of the gradient, shape (runs, d).
+            update: (oracle, state, gradient) -> the next iterates, shape (runs, d).
+            weight: As in `Steps`.
+
+        Returns:
+            The steps, for a plan to yield.
+        """
         return cls(count, lambda k: (estimator, update), weight=weight)
 
     def numbers(self, done: int, count: int) -> np.ndarray:
-        """The numbers of the next steps, shaped to broadcast against rates of shape (runs, 1)."""
+        """The numbers k of the next steps.
+
+        Args:
+            done: How many of the steps have been taken.
+            count: How many numbers are wanted.
+
+        Returns:
+            Shape (count, 1, 1), which broadcasts against rates of shape (runs, 1).
+        """
         return np.arange(self.first + done, self.first + done + count)[:, None, None]
 
     def take(self, oracle: Oracle, state: State, k: Any) -> None:
+        """Take one step.
+
+        Args:
+            oracle: It is charged for the step.
+            state: Its `x` becomes the next iterate.
+            k: The step's number.
+        """
         estimator, update = self.recipe(k)
         state.x = update(oracle, state, oracle.estimate(estimator, state))
         oracle.steps += 1
 
 
-FOREVER = 2**62  # a count of steps that only the budget ends
+FOREVER = 2**62
+"""A count of steps that only the budget ends."""
 
 
 def rate(default: float | None, *, zero: bool = False, most: float = math.inf) -> Any:
-    """An option that may differ between the runs of one job, as an array with one entry a run.
+    """Declare an option of a `Method` that may differ between the runs of one solve.
 
-    It may be 0 if `zero` says so. It is at most `most`, which tuning respects.
+    Given one value for each run, `plan` sees it with the shape (runs, 1), so do not branch on it.
+
+    Args:
+        default: Its default value.
+        zero: Whether it may be 0. Otherwise it must be positive.
+        most: Its upper bound, which tuning respects.
+
+    Returns:
+        A field for the dataclass.
     """
     return field(default=default, metadata={"rate": True, "zero": zero, "most": most})
 
@@ -101,14 +149,29 @@ def one_of(default: str, *others: str) -> Any:
 
 @dataclass(frozen=True)
 class Needs:
-    """The structure that a method needs from a problem. Deterministic tails count as one level."""
+    """The structure that a method needs from a problem. Deterministic tails count as one level.
 
-    levels: int | None = None  # at most this many
+    Args:
+        levels: At most this many levels.
+        finite_sums: No level may be a stream.
+        exact_outer: Only the first level may be sampled.
+        bounded: The prox must be a bounded constraint set, for `Oracle.lmo`.
+    """
+
+    levels: int | None = None
     finite_sums: bool = False
-    exact_outer: bool = False  # only the first level may be sampled
-    bounded: bool = False  # a constraint set with `oracle.lmo`
+    exact_outer: bool = False
+    bounded: bool = False
 
     def missing(self, problem: Problem) -> str | None:
+        """What a problem lacks.
+
+        Args:
+            problem: The problem to check.
+
+        Returns:
+            The first need that is not met, in words, or None.
+        """
         depth = min(max(problem.sampled, default=0) + 2, len(problem.levels))
         if self.levels is not None and depth > self.levels:
             most = "one level" if self.levels == 1 else f"at most {self.levels} levels"
@@ -128,10 +191,30 @@ DECADES = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0, 100.0)
 
 @dataclass
 class Method(ABC):
-    """A dataclass of options with a `plan`. Numeric options must be positive unless marked."""
+    """A dataclass of options with a `plan`. Numeric options must be positive unless marked.
+
+    Args:
+        step: The step size, or one for each run.
+
+    Attributes:
+        needs: What the method needs from a problem.
+        pilot_steps: Where a search for `step` starts.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> import nestopt
+        >>> @dataclass
+        ... class GradientDescent(nestopt.Method):
+        ...     def plan(self, oracle, state):
+        ...         exact = nestopt.MiniBatch(nestopt.EVERYTHING)
+        ...         yield nestopt.Steps.repeat(nestopt.FOREVER, exact, nestopt.Proximal(self.step))
+        >>> problem = nestopt.mean_variance([[3.0], [-1.0]])
+        >>> nestopt.solve(problem, GradientDescent(step=0.3), certify=True).solved
+        True
+    """
 
     needs: ClassVar[Needs] = Needs()
-    pilot_steps: ClassVar[Sequence[float]] = DECADES  # where a search for `step` starts
+    pilot_steps: ClassVar[Sequence[float]] = DECADES
 
     step: float = rate(0.01)
 
@@ -141,13 +224,36 @@ class Method(ABC):
 
     @abstractmethod
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
-        """Yield steps without end; the driver stops at the budget."""
+        """Say which steps to take.
+
+        Args:
+            oracle: The way to the problem.
+            state: It holds the first iterate `x`. Add to it what the steps need.
+
+        Yields:
+            `Steps` without end. The driver stops at the budget.
+        """
 
     def missing(self, problem: Problem) -> str | None:
-        """What the problem lacks for this method, or None if it can run."""
+        """What a problem lacks for this method.
+
+        Args:
+            problem: The problem to check.
+
+        Returns:
+            The need that is not met, in words, or None if the method can run.
+        """
         return self.needs.missing(problem)
 
     def require(self, problem: Problem) -> None:
+        """Refuse a problem that does not suit the method.
+
+        Args:
+            problem: The problem to check.
+
+        Raises:
+            NestoptError: If something is `missing`.
+        """
         if missing := self.missing(problem):
             raise NestoptError(
                 f"{type(self).__name__} needs {missing}. `nestopt list` shows what suits what."
@@ -155,10 +261,20 @@ class Method(ABC):
 
     @classmethod
     def rates(cls) -> list[str]:
+        """The options that may differ between runs.
+
+        Returns:
+            The names of those declared with `rate`.
+        """
         return [option.name for option in fields(cls) if option.metadata.get("rate")]
 
     @classmethod
     def upper_bounds(cls) -> dict[str, float]:
+        """How large each option may be.
+
+        Returns:
+            The bounds by name, with infinity where there is none.
+        """
         return {option.name: option.metadata.get("most", math.inf) for option in fields(cls)}
 
 

@@ -15,10 +15,19 @@ from nestopt.core.problem import Problem
 from nestopt.core.saga_table import SagaTable
 from nestopt.core.sampling import Uniforms, generators
 
-EVERYTHING = 2**62  # a batch size that sweeps any finite sum
+EVERYTHING = 2**62
+"""A batch size that sweeps any finite sum."""
 
 
 class Sample(NamedTuple):
+    """What `Oracle.draw` gives, to pass on to `Oracle.evaluate`.
+
+    Attributes:
+        size: The samples in it.
+        batch: The level's batch, or None for a sweep or a deterministic level.
+        indices: Of a finite sum's components, shape (runs, size), or None.
+    """
+
     size: int
     batch: Batch = None
     indices: Array = None
@@ -47,6 +56,24 @@ class Oracle:
 
     Levels are numbered from 0, innermost first. A step that uses only these methods and linear
     combinations of their results can be compiled.
+
+    The driver makes the oracle, and hands it to `Method.plan`. A *rate* is a number, or an array
+    of shape (runs, 1).
+
+    Args:
+        problem: The problem to answer for.
+        seeds: One for each run.
+        limit: The budget, as counts.
+        xp: The array module, `numpy` or `cupy`.
+
+    Attributes:
+        levels: The problem's levels, on the device.
+        last: The number of the outermost level.
+        runs: The number of runs.
+        steps: Updates so far, in each run.
+        samples: Indices drawn so far.
+        calls: Component values and Jacobians evaluated so far.
+        lmo_calls: Linear minimisations so far.
     """
 
     # What an engine has to supply, beside `_draw`, `_evaluate` and `_exchange`.
@@ -80,37 +107,99 @@ class Oracle:
 
     @property
     def spent(self) -> Cost:
+        """The counts so far."""
         return Cost(self.steps, self.samples, self.calls, self.lmo_calls)
 
     def follow(self, method: Any, state: Any) -> Any:
-        """The method's plan."""
+        """Start a method. The driver calls this, and a problem's own oracle may extend it.
+
+        Args:
+            method: The method to run.
+            state: The runs' state.
+
+        Returns:
+            The method's plan.
+        """
         return method.plan(self, state)
 
     def estimate(self, estimator: Any, state: Any) -> Array:
-        """A step's estimate of the gradient. A problem's own oracle may act before and after it."""
+        """Call a step's estimator. A problem's own oracle may act before and after it.
+
+        Args:
+            estimator: (oracle, state) -> gradient.
+            state: The runs' state.
+
+        Returns:
+            The estimate of the gradient, shape (runs, d).
+        """
         return estimator(self, state)
 
     def charge(self, cost: Cost, times: int) -> None:
+        """Count steps that a compiled engine took.
+
+        Args:
+            cost: Of one step.
+            times: How many were taken.
+        """
         self.steps, self.samples, self.calls, self.lmo_calls = map(
             int, self.spent.plus(cost, times)
         )
 
     def horizon(self, samples_per_step: int, calls_per_step: int) -> int:
-        """How many such steps the budget holds."""
+        """How many steps the budget holds, for schedules that depend on it.
+
+        Args:
+            samples_per_step: What one step draws.
+            calls_per_step: What one step evaluates.
+
+        Returns:
+            The number of steps, rounded up.
+        """
         return math.ceil(1 / Cost(1, samples_per_step, calls_per_step).share_of(self.limit) - 1e-9)
 
     def choose(self, count: int) -> np.ndarray:
-        """One number below `count` for each run, on the host. It costs no sample."""
+        """Choose a number for each run, uniformly. It costs no sample.
+
+        Args:
+            count: The numbers are from 0 to `count - 1`.
+
+        Returns:
+            Shape (runs,), on the host.
+        """
         return np.array([chooser.integers(count) for chooser in self._choosers])
 
     def is_exact(self, i: int) -> bool:
+        """Whether a level needs no sampling.
+
+        Args:
+            i: The level.
+
+        Returns:
+            True if it is `Deterministic`.
+        """
         return isinstance(self.levels[i], Deterministic)
 
     def is_affine(self, i: int) -> bool:
+        """Whether a level's components are affine.
+
+        Args:
+            i: The level.
+
+        Returns:
+            True if it says that their Jacobians do not depend on the point.
+        """
         return self.levels[i].affine_components
 
     def draw(self, i: int, size: int) -> Sample:
-        """Draw with replacement. A batch as large as a finite sum is one sweep over it."""
+        """Draw a batch for each run, with replacement.
+
+        Args:
+            i: The level.
+            size: The batch size. One as large as a finite sum is a sweep over it.
+
+        Returns:
+            A sample for `evaluate`. That of a deterministic level is empty and free.
+        """
         level = self.levels[i]
         if self.is_exact(i):
             return EXACT
@@ -130,9 +219,19 @@ class Oracle:
         value: bool = True,
         jacobian: bool = True,
     ) -> tuple[Array, Array]:
-        """The sample's mean f(at) - weight f(less), and the same of the Jacobians.
+        """A sample's mean of f(at) - weight · f(less), and the same of the Jacobians.
 
-        The last level's value is never needed: it is None, and costs nothing.
+        Args:
+            i: The level f.
+            sample: From `draw`.
+            at: The points, shape (runs, inputs).
+            less: Other points of that shape. By default nothing is subtracted.
+            weight: A rate.
+            value: Whether the value is wanted. The last level's never is, and costs nothing.
+            jacobian: Whether the Jacobian is wanted.
+
+        Returns:
+            The values (runs, outputs) and the packed Jacobians (runs, p), or None for either.
         """
         value = value and i < self.last
         points = 1 if less is None else 2
@@ -142,15 +241,48 @@ class Oracle:
     def value(
         self, i: int, sample: Sample, at: Array, less: Array = None, weight: Rate = 1.0
     ) -> Array:
+        """`evaluate`, for the value alone.
+
+        Args:
+            i: The level.
+            sample: From `draw`.
+            at: The points, shape (runs, inputs).
+            less: Points whose value is subtracted.
+            weight: The factor of what is subtracted.
+
+        Returns:
+            Shape (runs, outputs), or None for the last level.
+        """
         return self.evaluate(i, sample, at, less, weight, jacobian=False)[0]
 
     def jacobian(
         self, i: int, sample: Sample, at: Array, less: Array = None, weight: Rate = 1.0
     ) -> Array:
+        """`evaluate`, for the Jacobian alone.
+
+        Args:
+            i: The level.
+            sample: From `draw`.
+            at: The points, shape (runs, inputs).
+            less: Points whose Jacobian is subtracted.
+            weight: The factor of what is subtracted.
+
+        Returns:
+            The packed Jacobians, shape (runs, p).
+        """
         return self.evaluate(i, sample, at, less, weight, value=False)[1]
 
     def table(self, i: int, at: Array, *, fill: bool) -> SagaTable:
-        """A table for a finite sum: filled by one sweep, or of zeros and free."""
+        """Make a SAGA table for a finite sum.
+
+        Args:
+            i: The level.
+            at: The points, shape (runs, inputs).
+            fill: Whether one sweep at these points fills it. Otherwise it holds zeros, and is free.
+
+        Returns:
+            A table for `exchange`.
+        """
         level = self.levels[i]
         assert isinstance(level, FiniteSum)
         if not fill:
@@ -170,62 +302,175 @@ class Oracle:
     ) -> tuple[Array, Array]:
         """As `evaluate`, less (1 - weight) times the table's error on the sample.
 
-        With weight 0 this is the SAGA estimate. The table then takes the components at `at`.
+        Args:
+            i: The level.
+            table: From `table`. It takes the sample's components at `at`, unless that is a sweep.
+            sample: From `draw`.
+            at: The points, shape (runs, inputs).
+            less: Points whose value and Jacobian are subtracted.
+            weight: The factor of what is subtracted. With 0 this is the SAGA estimate.
+
+        Returns:
+            The values (runs, outputs), or None for the last level, and the Jacobians (runs, p).
         """
         points = 1 if less is None else 2
         self.calls += sample.size * self._calls_per_entry(i) * points
         return self._exchange(i, table, sample, at, less, weight)
 
     def chain(self, jacobians: Sequence[Array]) -> Array:
-        """The gradient J_1ᵀ J_2ᵀ … J_Kᵀ."""
+        """Apply the chain rule.
+
+        Args:
+            jacobians: Each level's packed Jacobian, innermost first.
+
+        Returns:
+            The gradient J_1ᵀ J_2ᵀ … J_Kᵀ, shape (runs, d).
+        """
         gradient = self._one()
         for i in range(self.last, -1, -1):
             gradient = self.pullback(i, jacobians[i], gradient)
         return gradient
 
     def pullback(self, i: int, jacobian: Array, cotangent: Array) -> Array:
+        """Multiply by a level's transposed Jacobian.
+
+        Args:
+            i: The level.
+            jacobian: J, packed, shape (runs, p).
+            cotangent: v, shape (runs, outputs).
+
+        Returns:
+            Jᵀv, shape (runs, inputs).
+        """
         return self.levels[i].pullback(jacobian, cotangent)
 
     def pushforward(self, i: int, jacobian: Array, tangent: Array) -> Array:
+        """Multiply by a level's Jacobian.
+
+        Args:
+            i: The level.
+            jacobian: J, packed, shape (runs, p).
+            tangent: v, shape (runs, inputs).
+
+        Returns:
+            Jv, shape (runs, outputs).
+        """
         return self.levels[i].pushforward(jacobian, tangent)
 
     def project(self, i: int, jacobian: Array, radius: Rate | None) -> Array:
-        """Project a Jacobian onto the Frobenius ball, constant blocks included."""
+        """Project a Jacobian onto the Frobenius ball, constant blocks included.
+
+        Args:
+            i: The level.
+            jacobian: Packed, shape (runs, p).
+            radius: A rate, or None for no projection.
+
+        Returns:
+            The packed projection, shape (runs, p).
+        """
         if radius is None:
             return jacobian
         return self._ratio(radius, self._squared_norm(jacobian, i), True) * jacobian
 
     def shortening(self, v: Array, length: Rate) -> Array:
-        """min(length / ‖v‖, 1)."""
+        """The factor that cuts a vector down to a length.
+
+        Args:
+            v: Shape (runs, d).
+            length: A rate.
+
+        Returns:
+            min(length / ‖v‖, 1), shape (runs, 1).
+        """
         return self._ratio(length, self._squared_norm(v, None), True)
 
     def scaling(self, v: Array, length: Rate) -> Array:
-        """length / ‖v‖, and 0 where v is 0."""
+        """The factor that gives a vector a length.
+
+        Args:
+            v: Shape (runs, d).
+            length: A rate.
+
+        Returns:
+            length / ‖v‖, or 0 where v is 0, shape (runs, 1).
+        """
         return self._ratio(length, self._squared_norm(v, None), False)
 
     def prox(self, v: Array, step: Rate) -> Array:
+        """Apply the problem's proximal operator.
+
+        Args:
+            v: Shape (runs, d).
+            step: A rate, or a step for each coordinate, shape (runs, d).
+
+        Returns:
+            Shape (runs, d).
+        """
         return self.problem.prox(v, step)
 
     def lmo(self, v: Array) -> Array:
-        """The point of the constraint set that minimises the inner product with v."""
+        """Minimise a linear function over the constraint set. It needs `Needs(bounded=True)`.
+
+        Args:
+            v: Shape (runs, d).
+
+        Returns:
+            The point of the set with the least inner product with v, shape (runs, d).
+        """
         self.lmo_calls += 1
         return self._lmo(v)
 
     def line_search(self, gradient: Array, direction: Array, curvature: Rate) -> Array:
-        """The γ in [0, 1] with the least γ ⟨gradient, direction⟩ + curvature ‖γ direction‖² / 2."""
+        """Minimise γ ⟨gradient, direction⟩ + curvature ‖γ direction‖² / 2 over γ in [0, 1].
+
+        Args:
+            gradient: Shape (runs, d).
+            direction: Shape (runs, d).
+            curvature: A rate.
+
+        Returns:
+            γ, shape (runs, 1).
+        """
         xp, bend = self.xp, curvature * arrays.squared_norm(direction)
         fall = xp.maximum(-(gradient * direction).sum(axis=1, keepdims=True), 0.0)
         return xp.where(fall < bend, fall / xp.where(bend == 0, 1.0, bend), 1.0)
 
     def move(self, x: Array, v: Array, step: Rate) -> Array:
-        """prox(v) - x."""
+        """The way from a point to a prox.
+
+        Args:
+            x: Shape (runs, d).
+            v: Shape (runs, d).
+            step: As in `prox`.
+
+        Returns:
+            prox(v) - x, shape (runs, d).
+        """
         return self.prox(v, step) - x
 
     def maximum(self, first: Array, second: Array) -> Array:
+        """`numpy.maximum`, in a form that can be compiled.
+
+        Args:
+            first: Shape (runs, d).
+            second: Shape (runs, d).
+
+        Returns:
+            The larger in each coordinate, shape (runs, d).
+        """
         return self.xp.maximum(first, second)
 
     def adaptive_steps(self, squares: Array, step: Rate, offset: Rate) -> Array:
-        """step / (√squares + offset), by coordinate."""
+        """A step for each coordinate, as in AdaGrad and Adam.
+
+        Args:
+            squares: Shape (runs, d).
+            step: A rate.
+            offset: A rate.
+
+        Returns:
+            step / (√squares + offset), shape (runs, d).
+        """
         return step / (self.xp.sqrt(squares) + offset)
 
     def _draw(self, i: int, size: int) -> Sample:

@@ -1,4 +1,15 @@
-"""Regularisers and constraints, by their proximal operators."""
+"""Regularisers and constraints, by their proximal operators.
+
+A new one is a frozen dataclass here, exported in `nestopt/__init__.py`. Write it with
+`namespace(v)` and write into no array, since CuPy and JAX's engine run this code too. Every method
+then works with it. Two faster paths know the proxes by their exact types, and are optional:
+
+- Numba's engine leaves an unknown prox to array operations. To compile it, list it in
+  `kernels/problem_layout.py`, give it a branch in `Tracer.prox` and `Tracer._lmo`, and add its
+  instruction to `kernels/interpreter.py`, with the loop in `kernels/vectors.py`.
+- The deterministic solver takes gradient steps under an unknown prox, and certifies only a local
+  optimum. Newton's method and the duality gap need a case in `solving/model/penalty.py`.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,17 +21,42 @@ from nestopt.errors import NestoptError
 
 
 class Prox(ABC):
-    """A convex function r."""
+    """A convex regulariser or constraint r, given by its proximal operator.
+
+    A subclass defines `__call__`. A regulariser also defines `value`, and a bounded set may define
+    `lmo`. Under a prox of your own, methods run as array operations.
+
+    Example:
+        >>> import numpy as np
+        >>> import nestopt
+        >>> class Nonnegative(nestopt.Prox):
+        ...     def __call__(self, v, step):
+        ...         return np.maximum(v, 0.0)
+        >>> Nonnegative()(np.array([[-1.0, 2.0]]), 0.1).tolist()
+        [[0.0, 2.0]]
+    """
 
     @abstractmethod
     def __call__(self, v: Array, step: Rate) -> Array:
-        """argmin_x r(x) + Σ (x_j - v_j)² / (2 step_j), for v of shape (runs, d).
+        """Apply the proximal operator.
 
-        The step is a float, (runs, 1), or (runs, d) for adaptive methods.
+        Args:
+            v: Shape (runs, d).
+            step: A float, or of shape (runs, 1), or (runs, d) for adaptive methods.
+
+        Returns:
+            The x that minimises r(x) + Σ (x_j - v_j)² / (2 step_j), shape (runs, d).
         """
 
     def value(self, x: np.ndarray) -> np.ndarray:
-        """r(x) for each run. It is 0 for a constraint, which the reported iterates satisfy."""
+        """The regulariser's value. It is 0 for a constraint, which the reported iterates satisfy.
+
+        Args:
+            x: Shape (runs, d).
+
+        Returns:
+            r(x), shape (runs,).
+        """
         return np.zeros(len(x))
 
     @property
@@ -29,7 +65,17 @@ class Prox(ABC):
         return type(self).lmo is not Prox.lmo
 
     def lmo(self, v: Array) -> Array:
-        """For each row of v (runs, d), the point of the set with the least inner product."""
+        """Minimise a linear function over the set.
+
+        Args:
+            v: Shape (runs, d).
+
+        Returns:
+            The point of the set with the least inner product with v, shape (runs, d).
+
+        Raises:
+            NestoptError: If r is no bounded set.
+        """
         raise NestoptError(
             f"{self} is no bounded set, so it has no linear minimiser. "
             "Use Simplex, L1Ball or a finite Box."
@@ -38,7 +84,7 @@ class Prox(ABC):
 
 @dataclass(frozen=True)
 class NoProx(Prox):
-    """r = 0."""
+    """No regulariser and no constraint, so r = 0."""
 
     def __call__(self, v: Array, step: Rate) -> Array:
         return v
@@ -46,7 +92,17 @@ class NoProx(Prox):
 
 @dataclass(frozen=True)
 class L1(Prox):
-    """r(x) = weight ‖x‖₁."""
+    """The regulariser r(x) = weight ‖x‖₁.
+
+    Args:
+        weight: Finite, and 0 or more.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import L1
+        >>> L1(0.5)(np.array([[2.0, -0.25]]), step=1.0).tolist()
+        [[1.5, 0.0]]
+    """
 
     weight: float
 
@@ -62,13 +118,32 @@ class L1(Prox):
         return self.weight * np.abs(x).sum(axis=1)
 
     def least_subgradient(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-        """The element of gradient + ∂r(x) with the least norm."""
+        """How far a point is from stationary.
+
+        Args:
+            x: Shape (d,) or (runs, d).
+            gradient: Of the smooth part at x, in the same shape.
+
+        Returns:
+            The element of gradient + ∂r(x) with the least norm, in the same shape.
+        """
         return np.where(x == 0, self(gradient, 1.0), gradient + self.weight * np.sign(x))
 
 
 @dataclass(frozen=True)
 class Box(Prox):
-    """low ≤ x ≤ high in every coordinate."""
+    """The constraint low ≤ x ≤ high in every coordinate.
+
+    Args:
+        low: A number, which may be minus infinity.
+        high: A number no less than `low`, which may be infinity.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import Box
+        >>> Box(0, 1)(np.array([[2.0, 0.25, -1.0]]), step=1.0).tolist()
+        [[1.0, 0.25, 0.0]]
+    """
 
     low: float
     high: float
@@ -93,7 +168,14 @@ class Box(Prox):
 
 @dataclass(frozen=True)
 class Simplex(Prox):
-    """x ≥ 0 and Σ x = 1."""
+    """The constraint x ≥ 0 and Σ x = 1.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import Simplex
+        >>> Simplex()(np.array([[1.0, 0.5, -1.0]]), step=1.0).tolist()
+        [[0.75, 0.25, 0.0]]
+    """
 
     def __call__(self, v: Array, step: Rate) -> Array:
         xp, weights = namespace(v), _metric(v, step)
@@ -107,7 +189,17 @@ class Simplex(Prox):
 
 @dataclass(frozen=True)
 class L1Ball(Prox):
-    """‖x‖₁ ≤ radius."""
+    """The constraint ‖x‖₁ ≤ radius.
+
+    Args:
+        radius: A positive number.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import L1Ball
+        >>> L1Ball(1.0)(np.array([[1.0, -0.5]]), step=1.0).tolist()
+        [[0.75, -0.25]]
+    """
 
     radius: float
 

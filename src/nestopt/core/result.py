@@ -8,6 +8,17 @@ import numpy as np
 
 
 class Status(StrEnum):
+    """Why a run ended.
+
+    Attributes:
+        CONVERGED: It reached the tolerance, or the deterministic solver's answer is certified.
+        BUDGET_SPENT: It reached a limit of the budget, or that solver certified no answer.
+        DIVERGED: Its objective or its iterate blew up.
+        STOPPED: The callback stopped it.
+        INTERRUPTED: Ctrl-C stopped it.
+        INFEASIBLE: Its last iterate breaks the constraint.
+    """
+
     CONVERGED = "converged"
     BUDGET_SPENT = "budget_spent"
     DIVERGED = "diverged"
@@ -17,6 +28,7 @@ class Status(StrEnum):
 
     @property
     def message(self) -> str:
+        """The status in words, with the remedy if there is one."""
         return {
             Status.CONVERGED: "The gradient mapping fell to the tolerance.",
             Status.BUDGET_SPENT: "The budget is spent. Raise it if the trace is still falling.",
@@ -29,9 +41,14 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Trace:
-    """Counts of shape (records,), shared by the runs, and metrics of shape (runs, records).
+    """What was recorded, at the start and along the way. The runs share the counts.
 
-    A metric is NaN after its run has stopped. `seconds` is the solver's time for all the runs.
+    Attributes:
+        steps: Updates so far, shape (records,).
+        samples: Indices drawn so far, shape (records,).
+        calls: Component values and Jacobians evaluated so far, shape (records,).
+        seconds: The solver's time for all the runs so far, shape (records,).
+        metrics: By name, shape (runs, records). A metric is NaN after its run has stopped.
     """
 
     steps: np.ndarray
@@ -43,11 +60,21 @@ class Trace:
 
 @dataclass(frozen=True)
 class Result:
-    """Every field has one entry per run, except `solver_seconds` and `trace`.
+    """Where the runs of one method ended, and what that cost.
 
-    A diverged run's `x` is its last recorded iterate with a finite objective. `floored` counts
-    evaluations at which a tracker had left the domain of a root or a logarithm, and `lmo_calls` the
-    linear minimisations over the constraint set.
+    Attributes:
+        x: The outputs, shape (runs, d). That of a diverged run is its last recorded iterate with
+            a finite objective.
+        objective: Exact, at `x`, shape (runs,).
+        status: A `Status` for each run.
+        steps: Updates, shape (runs,).
+        samples: Indices drawn, shape (runs,).
+        calls: Component values and Jacobians evaluated, shape (runs,).
+        floored: Evaluations at which an estimate had left the domain of a root or a logarithm,
+            shape (runs,).
+        solver_seconds: The time for all the runs, without the metrics.
+        trace: The counts and the metrics at each record.
+        lmo_calls: Linear minimisations over the constraint set, shape (runs,).
     """
 
     x: np.ndarray
@@ -63,6 +90,7 @@ class Result:
 
     @property
     def diverged(self) -> np.ndarray:
+        """Which runs diverged, as a mask of shape (runs,)."""
         return np.array([status is Status.DIVERGED for status in self.status])
 
     @property
@@ -72,7 +100,14 @@ class Result:
         return int(np.lexsort((self.objective, self.diverged, infeasible))[0])
 
     def select(self, runs: slice) -> "Result":
-        """Some of the runs, with their share of the time."""
+        """Take some of the runs.
+
+        Args:
+            runs: Which ones.
+
+        Returns:
+            Their result, with their share of the time.
+        """
         share = len(self.status[runs]) / len(self.status)
         metrics = {name: values[runs] for name, values in self.trace.metrics.items()}
         return Result(

@@ -42,6 +42,12 @@ class Constants:
         distance: D, a bound on the norm of a minimiser.
         convexity: μ, of strong convexity or of the PL condition, so 1 / ν. 0 if there is none.
         width: The most outputs of any level, which turns ℓ into a Frobenius bound.
+
+    Example:
+        >>> from nestopt.methods.constants import Constants, LevelConstants
+        >>> inner, outer = LevelConstants(2.0, 1.0, size=100), LevelConstants(3.0, 0.5)
+        >>> Constants([inner, outer], gap=1.0).smoothness
+        5.0
     """
 
     levels: Sequence[LevelConstants]

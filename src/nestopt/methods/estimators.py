@@ -20,11 +20,30 @@ class LevelByLevel(ABC):
     trackers: ClassVar[tuple[str, ...]] = ("points", "jacobians", "tables")
 
     def renewed(self, oracle: Oracle, state: State, first: Estimator) -> Array:
+        """Start again after the levels' components were replaced, as MAML's tasks are.
+
+        Args:
+            oracle: It draws and evaluates.
+            state: The runs' state. Any tables in it are emptied.
+            first: The estimator that the method began with.
+
+        Returns:
+            That estimator's gradient on the new components, shape (runs, d).
+        """
         if hasattr(state, "tables"):
             start_tables(oracle, state, fill=False)
         return first(oracle, state)
 
     def __call__(self, oracle: Oracle, state: State) -> Array:
+        """Estimate the gradient, and keep each level's estimates in the state.
+
+        Args:
+            oracle: It draws and evaluates.
+            state: It holds the iterates `x`, and gets new `points` and `jacobians`.
+
+        Returns:
+            The estimate of ∇F(x), shape (runs, d).
+        """
         points, jacobians = [state.x], []
         for i in range(oracle.last + 1):
             if oracle.is_exact(i):
@@ -46,7 +65,17 @@ class LevelByLevel(ABC):
 
     @abstractmethod
     def estimate(self, oracle: Oracle, state: State, i: int, at: Array) -> tuple[Array, Array]:
-        """Level i's value and Jacobian at `at`. The state still holds the last estimate."""
+        """Estimate one sampled level.
+
+        Args:
+            oracle: It draws and evaluates.
+            state: It still holds the last estimates.
+            i: The level.
+            at: Its input, shape (runs, inputs).
+
+        Returns:
+            The values (runs, outputs), or None for the last level, and the Jacobians (runs, p).
+        """
 
 
 def carried(old: Array, keep: Rate, change: Array) -> Array:
@@ -69,7 +98,13 @@ def draw_and_evaluate(
 
 @dataclass
 class MiniBatch(LevelByLevel):
-    """u = f_B(y) and J = f'_B(y), with no memory. It starts every other estimator."""
+    """The estimator u = f_B(y) and J = f'_B(y), with no memory. It starts every other one.
+
+    Args:
+        batch: The size of B, at each sampled level. `EVERYTHING` sweeps a finite sum.
+        value_batch: The size of a separate batch for the values. By default B serves both.
+        radius: Of a Frobenius ball that each J is projected onto. By default there is none.
+    """
 
     batch: int
     value_batch: int | None = None
@@ -81,7 +116,14 @@ class MiniBatch(LevelByLevel):
 
 @dataclass
 class Spider(LevelByLevel):
-    """SARAH/SPIDER: u ← u + f_B(y) - f_B(y_old), and the same for J."""
+    """The SARAH/SPIDER estimator, u ← u + f_B(y) - f_B(y_old), and the same for J.
+
+    A step with `MiniBatch` must come before it.
+
+    Args:
+        batch: The size of B, at each sampled level.
+        value_batch: The size of a separate batch for the values. By default B serves both.
+    """
 
     batch: int
     value_batch: int | None = None
@@ -95,7 +137,15 @@ class Spider(LevelByLevel):
 
 @dataclass
 class Storm(LevelByLevel):
-    """u ← (1 - β) u + f_B(y) - (1 - β) f_B(y_old), and the same for J, which is then projected."""
+    """The STORM estimator, u ← (1 - β) u + f_B(y) - (1 - β) f_B(y_old), and the same for J.
+
+    A step with `MiniBatch` must come before it.
+
+    Args:
+        batch: The size of B, at each sampled level.
+        momentum: β, a number or of shape (runs, 1).
+        radius: Of a Frobenius ball that each J is projected onto. By default there is none.
+    """
 
     batch: int
     momentum: Rate
@@ -109,6 +159,18 @@ class Storm(LevelByLevel):
     def change(
         self, oracle: Oracle, state: State, i: int, at: Array, keep: Rate
     ) -> tuple[Array, Array]:
+        """The sampled part of the estimate, f_B(y) - (1 - β) f_B(y_old).
+
+        Args:
+            oracle: It draws and evaluates.
+            state: It holds y_old.
+            i: The level.
+            at: y, shape (runs, inputs).
+            keep: 1 - β.
+
+        Returns:
+            That difference of the values and of the Jacobians, as `Oracle.evaluate` gives them.
+        """
         return oracle.evaluate(i, oracle.draw(i, self.batch), at, state.points[i], keep)
 
 

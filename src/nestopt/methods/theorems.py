@@ -25,7 +25,8 @@ from nestopt.methods.vrsc_pg import VrscPg
 class Schedule:
     """A method, and how long its theorem runs it.
 
-    Args:
+    Attributes:
+        method: With the theorem's options.
         stages: The steps in each stage or restart period. Empty if any length will do.
         lead: Steps before the first stage.
     """
@@ -36,11 +37,31 @@ class Schedule:
 
     @property
     def steps(self) -> int:
+        """The steps in all."""
         return self.lead + sum(self.stages)
 
 
 def theorem(name: str, constants: Constants, **options: Any) -> Schedule:
-    """The schedule of a theorem, by the name of its function here, such as `civr_theorem_3`."""
+    """Configure a method as a theorem prescribes.
+
+    Args:
+        name: That of a function in this module, such as `civr_theorem_3`.
+        constants: What is known of the problem.
+        **options: That function's other arguments, such as `precision`.
+
+    Returns:
+        A `Schedule`, with the `method` and the `steps` to run it for.
+
+    Raises:
+        NestoptError: If the name or an option is wrong, or the constants do not suit the theorem.
+
+    Example:
+        >>> from nestopt.methods.constants import Constants, LevelConstants
+        >>> from nestopt.methods.theorems import theorem
+        >>> inner, outer = LevelConstants(2.0, 1.0, size=100), LevelConstants(3.0, 0.5)
+        >>> theorem("civr_theorem_3", Constants([inner, outer], gap=1.0)).method.batch
+        10
+    """
     return named_schedule(globals(), name, constants, **options)
 
 

@@ -9,11 +9,25 @@ from nestopt.core.oracle import Oracle
 
 @dataclass
 class Proximal:
-    """x ← prox(x - η v)."""
+    """The update x ← prox(x - η v), for an estimate v of the gradient.
+
+    Args:
+        step: η, a number or of shape (runs, 1) or (runs, d).
+    """
 
     step: Rate
 
     def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        """Take the step.
+
+        Args:
+            oracle: It applies the prox.
+            state: It holds the iterates `x`.
+            gradient: v, shape (runs, d).
+
+        Returns:
+            The next iterates, shape (runs, d).
+        """
         return oracle.prox(state.x - self.step * gradient, self.step)
 
 
@@ -43,11 +57,25 @@ class Capped:
 
 @dataclass
 class Normalised:
-    """A proximal step of size η / ‖v‖, and none if v = 0."""
+    """A proximal update with the step η / ‖v‖, and none if the gradient's estimate v is 0.
+
+    Args:
+        length: η, a number or of shape (runs, 1).
+    """
 
     length: Rate
 
     def __call__(self, oracle: Oracle, state: State, gradient: Array) -> Array:
+        """Take the step.
+
+        Args:
+            oracle: It applies the prox.
+            state: It holds the iterates `x`.
+            gradient: v, shape (runs, d).
+
+        Returns:
+            The next iterates, shape (runs, d).
+        """
         return Proximal(oracle.scaling(gradient, self.length))(oracle, state, gradient)
 
 

@@ -26,6 +26,21 @@ def formula(function: Callable[..., Any], floor: Floors = None) -> "Formula":
         floor: A method's estimate of y can leave the domain of a root or a logarithm. It is then
             raised to this, and counted in `Result.floored`. No reported objective uses the floor.
             Give one for all inputs, or a number or None for each.
+
+    Returns:
+        A `Deterministic` level.
+
+    Raises:
+        NestoptError: If the function fails on arrays, or its slopes or floors do not match it.
+
+    Example:
+        The variance of a score, from its first two moments.
+
+        >>> import nestopt
+        >>> moments = nestopt.over_rows([[1.0], [5.0]], lambda s, _: ((s, s * s), (1.0, 2 * s)))
+        >>> variance = nestopt.formula(lambda mean, square: (square - mean**2, (-2 * mean, 1.0)))
+        >>> float(nestopt.Problem([moments, variance]).objective([1.0]))
+        4.0
     """
     return Formula(function, floor)
 

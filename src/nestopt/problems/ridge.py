@@ -22,10 +22,24 @@ def over_rows(matrix: Any, link: Link, targets: Any = None) -> "Ridge":
     """A level that is the mean over rows of link(score, target), where score = row · input.
 
     Args:
-        matrix: Rows by inputs, dense or sparse.
+        matrix: Shape (rows, inputs), dense or sparse.
         link: (score, target) -> (value, slope), of arithmetic and NumPy's ufuncs. For several
             outputs, the value and the slope are tuples.
-        targets: A number for each row. By default, zeros.
+        targets: Shape (rows,). By default, zeros.
+
+    Returns:
+        A `FiniteSum` with a component for each row.
+
+    Raises:
+        NestoptError: If the data are not finite numbers, or the link fails on arrays.
+
+    Example:
+        >>> import nestopt
+        >>> def square(score, target):
+        ...     return (score - target) ** 2, 2 * (score - target)
+        >>> level = nestopt.over_rows([[1.0, 0.0], [1.0, 1.0]], square, targets=[1.0, 3.0])
+        >>> float(nestopt.Problem([level]).objective([1.0, 0.0]))
+        2.0
     """
     matrix = validation.matrix("rows", matrix)
     if targets is not None:

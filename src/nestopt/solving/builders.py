@@ -17,7 +17,23 @@ MOST_ASSETS = 10_000  # whose covariance takes 800 MB
 
 
 def get_method(name: str, **options: Any) -> Method:
-    """A method by its name in `nestopt list`, or as `my_file.py:MyMethod`."""
+    """Make a method by its name.
+
+    Args:
+        name: One of those in `nestopt list`, or `my_file.py:MyMethod`.
+        **options: Those that `nestopt list NAME` shows, such as `step` and `batch`.
+
+    Returns:
+        The method, which is a dataclass of its options.
+
+    Raises:
+        NestoptError: If the name or an option is unknown, or a value is out of range.
+
+    Example:
+        >>> import nestopt
+        >>> nestopt.get_method("civr", step=0.1, batch=8)
+        Civr(step=0.1, batch=8, epoch=None, restart_batch=None)
+    """
     method = catalog.load("method", name)
     for option in options:
         if option not in method.__dataclass_fields__:
@@ -40,10 +56,24 @@ def mean_variance(
     """Minimise -mean + risk · variance of a portfolio's return, plus l1 ‖x‖₁.
 
     Args:
-        returns: Periods by assets: an array, a frame, or the result of `read_returns`.
+        returns: Shape (periods, assets), as an array, a frame, or the result of `read_returns`.
+        risk: The weight of the variance. The defaults suit returns in percent.
+        l1: The weight of the penalty.
         form: `moments` samples one level, and `two_layer` samples two.
         missing: `drop_rows`, `drop_columns`, `zero` or `keep`. By default, gaps are an error.
         units: `percent`, `fraction` or `price`. By default percent, unless that would mislead.
+
+    Returns:
+        A problem of two levels, whose x holds a weight for each asset.
+
+    Raises:
+        NestoptError: If the returns or an option cannot be used.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[3.0], [-1.0]], risk=0.25, l1=0)
+        >>> nestopt.solve(problem).x.round(3).tolist()
+        [[0.5]]
     """
     values = _returns(returns, missing, units, "mean_variance", {"risk": risk, "l1": l1})
     return catalog.load("problem", "mean_variance")(values, risk=risk, l1=l1, form=form)
@@ -54,7 +84,23 @@ def mean_deviation(
 ) -> Problem:
     """Minimise -mean + risk · standard deviation of a portfolio's return, over the simplex.
 
-    `returns`, `missing` and `units` are those of `mean_variance`.
+    Args:
+        returns: Shape (periods, assets), as an array, a frame, or the result of `read_returns`.
+        risk: The weight of the standard deviation.
+        missing: As in `mean_variance`.
+        units: As in `mean_variance`.
+
+    Returns:
+        A problem of three levels, whose x holds a weight for each asset.
+
+    Raises:
+        NestoptError: If the returns or an option cannot be used.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_deviation([[3.0, -1.0], [-1.0, 3.0]])
+        >>> nestopt.solve(problem).x.round(3).tolist()
+        [[0.5, 0.5]]
     """
     values = _returns(returns, missing, units, "mean_deviation", {})
     return catalog.load("problem", "mean_deviation")(values, risk=risk)
@@ -72,12 +118,26 @@ def classification(
     """Minimise the loss of a linear classifier, plus l1 ‖x‖₁.
 
     Args:
-        features: Rows by features: an array, a frame, or a sparse matrix, which stays sparse.
-        labels: Any two values. The larger, or the later in the alphabet, is the positive class.
+        features: Shape (rows, features), as an array, a frame, or a sparse matrix, which stays so.
+        labels: Shape (rows,), with any two values. The larger, or the later in the alphabet, is
+            the positive class.
         loss: `nn`, `logistic_difference` or `logistic`.
-        l1: Default 1 / rows.
+        l1: The weight of the penalty. Default 1 / rows.
         missing: `drop_rows`, `drop_columns` or `zero`. By default, gaps are an error.
         intercept: Add a last feature that is always 1. Its weight is penalised like the others.
+
+    Returns:
+        A problem of one level, whose x holds a weight for each feature.
+
+    Raises:
+        NestoptError: If the data or an option cannot be used.
+
+    Example:
+        >>> import nestopt
+        >>> features, labels = [[2.0], [1.0], [-1.0], [-3.0]], ["yes", "yes", "no", "no"]
+        >>> problem = nestopt.classification(features, labels, loss="logistic")
+        >>> bool(nestopt.solve(problem).x[0, 0] > 0)
+        True
     """
     data = _examples(features, labels, missing, intercept)
     return catalog.load("problem", "classification")(data.features, data.labels, loss=loss, l1=l1)
@@ -95,12 +155,26 @@ def tilted_erm(
 ) -> Problem:
     """Minimise the logistic loss, tilted within each class and then between the classes.
 
-    `features`, `labels`, `missing` and `intercept` are those of `classification`.
-
     Args:
+        features: Shape (rows, features), as in `classification`.
+        labels: Shape (rows,), with any two values.
         sample_tilt: Below 0 it discounts outliers.
         group_tilt: Above 0 it favours the class that fares worse.
         sampling: `by_class` fills half of a batch from each class; `uniform` draws all rows alike.
+        missing: As in `classification`.
+        intercept: Add a last feature that is always 1.
+
+    Returns:
+        A problem of four levels, whose x holds a weight for each feature.
+
+    Raises:
+        NestoptError: If the data or an option cannot be used.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.tilted_erm([[2.0], [1.0], [-1.0], [-3.0]], [1, 0, 1, 0])
+        >>> round(float(problem.objective([0.0])), 3)  # log 2
+        0.693
     """
     data = _examples(features, labels, missing, intercept)
     build = catalog.load("problem", "tilted_erm")
@@ -119,7 +193,25 @@ def kl_dro(
 ) -> Problem:
     """Minimise the logistic loss under the worst weighting of the rows, less penalty · KL.
 
-    The other arguments are those of `classification`.
+    Args:
+        features: Shape (rows, features), as in `classification`.
+        labels: Shape (rows,), with any two values.
+        penalty: 0.01 or more. The smaller it is, the more the worst rows count.
+        l1: The weight of a penalty ‖x‖₁. Default 1 / rows.
+        missing: As in `classification`.
+        intercept: Add a last feature that is always 1.
+
+    Returns:
+        A problem of two levels, whose x holds a weight for each feature.
+
+    Raises:
+        NestoptError: If the data or an option cannot be used.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.kl_dro([[2.0], [1.0], [-1.0], [-3.0]], [1, 0, 1, 0], penalty=0.5)
+        >>> nestopt.solve(problem).solved
+        True
     """
     data = _examples(features, labels, missing, intercept)
     return catalog.load("problem", "kl_dro")(data.features, data.labels, penalty=penalty, l1=l1)
@@ -137,10 +229,26 @@ def policy_evaluation(
     """Minimise the mean squared Bellman residual of a linear value function, plus l1 ‖x‖₁.
 
     Args:
-        transitions: States by states, with rows that sum to 1.
-        rewards: States by states.
-        features: States by features. Sparse matrices are made dense.
+        transitions: Shape (states, states), with rows that sum to 1.
+        rewards: Shape (states, states).
+        features: Shape (states, features). Sparse matrices are made dense.
+        discount: In [0, 1).
+        l1: The weight of the penalty.
         residual: `mean`, or `sum` to add the squares up.
+
+    Returns:
+        A problem of two sampled levels, whose x holds a weight for each feature.
+
+    Raises:
+        NestoptError: If the arrays or an option cannot be used.
+
+    Example:
+        >>> import numpy as np
+        >>> import nestopt
+        >>> transitions, rewards = np.full((2, 2), 0.5), np.ones((2, 2))
+        >>> problem = nestopt.policy_evaluation(transitions, rewards, np.eye(2), discount=0.5, l1=0)
+        >>> nestopt.solve(problem).x.round(3).tolist()
+        [[2.0, 2.0]]
     """
     given = {"transitions": transitions, "rewards": rewards, "features": features}
     arrays = [as_array(data, f"The array of {name}") for name, data in given.items()]

@@ -41,6 +41,7 @@ def solve(
     """Solve a problem. After Ctrl-C, the `KeyboardInterrupt` has what was reached as `result`.
 
     Args:
+        problem: What to minimise.
         method: By default the deterministic solver gives a certified answer where it can. A name
             gets its step from the pilot. A `Method` runs with the step that it has.
         budget: For a method. By default 100 passes, or 1000 with a tolerance.
@@ -61,6 +62,23 @@ def solve(
         callback: Called with the iterates (runs, d) at each record. A true result stops the runs.
         certify: Whether to use the deterministic solver, to answer or to judge the method's
             answer. By default it is used unless `method` is a `Method`.
+
+    Returns:
+        Each run's `x`, `objective` and `status`, the `trace`, and whether the best run has
+        `solved` the problem. Divergence is a status, and raises no error.
+
+    Raises:
+        NestoptError: If an argument is bad, the method does not suit the problem, or the problem
+            is found to be unbounded.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[1.0, 2.0], [3.0, -1.0], [-2.0, 2.0]])
+        >>> nestopt.solve(problem).solved
+        True
+        >>> civr = nestopt.get_method("civr", step=0.1)
+        >>> nestopt.solve(problem, civr, nestopt.Budget(passes=20), runs=3).x.shape
+        (3, 2)
     """
     problem = argument_checks.started_at(problem, start)
     choice = None if method is None else argument_checks.method_choice(method)
@@ -105,9 +123,31 @@ def compare(
     """Rank methods by the mean of log10(gap) over the budget. One that fails is only reported.
 
     Args:
-        methods: Names or `Method`s, in a list or by their labels. By default, the usual methods
-            that suit the problem.
+        problem: What to minimise.
+        methods: Names or `Method` objects, in a list or by their labels. By default, the usual
+            methods that suit the problem.
+        budget: For each run. By default 100 passes, or 1000 with a tolerance.
         tune: Whether the pilot replaces the step of a `Method`. It always finds a name's.
+        runs: Independent runs of each method.
+        seed: The number from which each run's seed is derived.
+        records: How many evenly spaced records to take.
+        backend: As in `solve`.
+        engine: As in `solve`.
+        start: The first weights, shape (d,). They are projected onto any constraint.
+
+    Returns:
+        The `ranking` from best to worst, and the methods that `failed`.
+
+    Raises:
+        NestoptError: If an argument is bad, or no method could be ranked.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[1.0, 2.0], [3.0, -1.0], [-2.0, 2.0]])
+        >>> budget = nestopt.Budget(passes=30)
+        >>> found = nestopt.compare(problem, ["sgd", "civr"], budget, engine="array")
+        >>> [each.label for each in found.ranking]
+        ['civr', 'sgd']
     """
     problem = argument_checks.started_at(problem, start)
     choices = argument_checks.method_choices(problem, methods, tune)

@@ -22,8 +22,12 @@ SAME = 1e-13  # objectives that differ by this share differ by rounding
 class Optimum:
     """A certified minimum, which may be a local one unless the certificate has a lower bound.
 
-    `residual` is the norm of a subgradient of the objective at x. Where bad scales or a kink keep
-    that large, it is the certificate's residual.
+    Attributes:
+        x: The minimiser, shape (d,).
+        objective: The objective there.
+        residual: The norm of a subgradient of the objective at x. Where bad scales or a kink keep
+            that large, it is the certificate's residual.
+        certificate: The evidence that it is a minimum.
     """
 
     x: np.ndarray
@@ -33,10 +37,27 @@ class Optimum:
 
 
 def optimum(problem: Problem, tolerance: float = 1e-10, iterations: int = 200_000) -> Optimum:
-    """A minimum with the certificate of `solve(problem)`, and a residual within the tolerance.
+    """Find a minimum with the certificate of `solve(problem)`, and a small residual.
 
     Accelerated proximal gradient has the first try, so that of several local minima this is the
-    one that gradient steps reach. `iterations` limits its steps.
+    one that gradient steps reach.
+
+    Args:
+        problem: What to minimise.
+        tolerance: The largest residual. That of a certificate may be larger by its scale.
+        iterations: The most steps of accelerated proximal gradient.
+
+    Returns:
+        The minimiser `x`, shape (d,), with its `objective`, `residual` and `certificate`.
+
+    Raises:
+        NestoptError: If no minimum was certified.
+
+    Example:
+        >>> import nestopt
+        >>> best = nestopt.optimum(nestopt.mean_variance([[3.0], [-1.0]], risk=0.25, l1=0))
+        >>> best.x.round(6).tolist(), round(best.objective, 6)
+        ([0.5], -0.25)
     """
     problem = started_at(problem, None)
     if not (is_number(tolerance) and is_number(iterations) and iterations >= 0):

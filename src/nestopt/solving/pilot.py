@@ -32,7 +32,13 @@ LINEAR_GAIN = 5
 
 @dataclass(frozen=True)
 class Pilot:
-    """The step found, the steps tried, and the budget that each of them had."""
+    """What a search for the step found.
+
+    Attributes:
+        step: The step that it chose.
+        tried: All the steps that it tried, in rising order.
+        budget: What each of them had in the last round.
+    """
 
     step: float
     tried: tuple[float, ...]
@@ -54,6 +60,29 @@ def find_step(
     Three rounds try steps that are factors of 10, 2.4 and 1.33 apart. A grid grows while its
     winner is on an edge, and a part too short to show progress grows to the whole budget. The
     seeds are not those that `solve` derives from the same `seed`.
+
+    Args:
+        problem: What to minimise.
+        method: Its options other than `step` are kept.
+        budget: That of the solve which the step is for.
+        seed: The number from which the search's seeds are derived.
+        backend: As in `solve`.
+        engine: As in `solve`.
+        progress: Called with the share of the search that is done.
+
+    Returns:
+        The chosen `step`, the steps `tried`, and their `budget`.
+
+    Raises:
+        NestoptError: If the method does not suit the problem, every step diverges, or the problem
+            looks unbounded.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[1.0, 2.0], [3.0, -1.0], [-2.0, 2.0]])
+        >>> civr, budget = nestopt.get_method("civr"), nestopt.Budget(passes=30)
+        >>> 0.1 < nestopt.find_step(problem, civr, budget, engine="array").step < 2
+        True
     """
     if not (
         isinstance(problem, Problem) and isinstance(method, Method) and isinstance(budget, Budget)

@@ -24,7 +24,18 @@ from nestopt.solving.pipeline import is_below, reference_near
 
 @dataclass(frozen=True)
 class Ranked:
-    """One method's runs. `gaps` is (runs, records), and NaN once a run has diverged."""
+    """One method's place in a `Comparison`.
+
+    Attributes:
+        label: What the comparison calls it.
+        name: The method's name.
+        method: The method, with the step that it ran with.
+        pilot: What the search for that step tried and chose, if there was one.
+        result: Its runs.
+        gaps: To the reference, shape (runs, records). NaN once a run has diverged.
+        scores: Each run's mean of log10(gap) over the budget, shape (runs,).
+        engine: The engine that was asked for, or in a command the one that ran.
+    """
 
     label: str
     name: str
@@ -43,9 +54,13 @@ class Ranked:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The methods from best to worst, and why each of the `failed` ones could not be ranked.
+    """What `compare` found.
 
-    Gaps are to `reference`. It is `certified`, or else the least objective that a run reached.
+    Attributes:
+        ranking: The methods from best to worst, each with its `label`, `score` and `result`.
+        failed: By label, why each of the other methods could not be ranked.
+        reference: The objective that gaps are measured from.
+        certified: Whether that is a certified optimum, and not just the least that a run reached.
     """
 
     ranking: list[Ranked]

@@ -21,7 +21,7 @@ SOLVED = 1e-6  # the largest gap of a method that has solved the problem
 class Solution(Result):
     """A `Result` with a verdict on its best run.
 
-    Args:
+    Attributes:
         solved: Whether that run is certified, or ends at the objective of a certified answer.
         message: The verdict in words, with the remedy if there is one.
         reference: The objective of the certified answer, if one was found.
@@ -58,10 +58,11 @@ def report_solver_run(problem: Problem, found: SolverRun) -> Solution:
     checked = f"Its duality gap is {certificate.residual:.1e}, so no point is lower by more."
     if certificate.finding is Finding.LOCAL_OPTIMUM:
         checked = (
-            f"Its slopes match finite differences, its predicted fall is "
+            "Its slopes match finite differences, its predicted fall is "
             f"{certificate.residual:.1e}, and probes of its curvature found no lower point nearby."
         )
-    message = f"Solved: {_kind(certificate)} was found by {certificate.algorithm}. {checked}{_caveat(problem)}"
+    how = f"{_kind(certificate)} was found by {certificate.algorithm}"
+    message = f"Solved: {how}. {checked}{_caveat(problem)}"
     return replace(
         solution, solved=True, message=message, reference=found.objective, certificate=certificate
     )

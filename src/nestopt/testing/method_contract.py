@@ -32,7 +32,7 @@ DEEPEST_FIRST = ("mean_deviation", "mean_variance_two_layer", "mean_variance", "
 class Report:
     """What `check_method` measured.
 
-    Args:
+    Attributes:
         gap: The share of the first optimality gap that was left, at the best step tried.
         compiled: For each example that suits the method, the share of steps taken in kernels.
             Empty on a device.
@@ -49,11 +49,27 @@ def check_method(
 
     All randomness must come from the oracle, so that a seed fixes the result; a run must not depend
     on the other runs or on their rates; the counts must be what the levels were asked for; the
-    iterates must stay within a constraint; and both engines must agree.
+    iterates must stay within a constraint; both engines must agree; and some step must converge.
 
-    On the deepest example, one of the method's `pilot_steps` must leave at most `gap` of the first
-    optimality gap after `steps` steps. With `backend="cupy"` all this runs on the device, which
-    must agree with the host in place of the compiled engine.
+    Args:
+        method: The method, with the options to check.
+        gap: The share of the first optimality gap that may be left on the deepest example, at the
+            best of the method's `pilot_steps` and their triples.
+        steps: How many steps it has for that.
+        backend: With `cupy` all runs on the device, which must agree with the host in place of
+            the compiled engine.
+
+    Returns:
+        The `gap` that was left, and the share of the steps that were `compiled`.
+
+    Raises:
+        AssertionError: At the first fault, which it names.
+
+    Example:
+        >>> import nestopt
+        >>> from nestopt.testing import check_method
+        >>> check_method(nestopt.get_method("prox_svrg"), steps=300).gap < 0.02
+        True
     """
     name = type(method).__name__
     suited = {key: problem for key, problem in examples().items() if not method.missing(problem)}

@@ -22,8 +22,23 @@ def check_problem(problem: Problem, *, seed: int = 0, tolerance: float = 1e-5) -
     """Check a problem's levels against finite differences and each other, near its start.
 
     If it can be compiled, a few steps must also be the same on both engines.
-    `tolerance` is for the finite differences, relative to the largest entry. Floors and kinks
-    must not lie at the start. A stream must give its exact mean unless the problem has `exact`.
+
+    Args:
+        problem: Floors and kinks must not lie at its start. A stream must give its exact mean
+            unless the problem has `exact`.
+        seed: Of the points, batches and directions that are tried.
+        tolerance: For the finite differences and the engines, relative to the largest entry.
+
+    Raises:
+        AssertionError: At the first fault, which it names.
+
+    Example:
+        >>> import nestopt
+        >>> from nestopt.testing import check_problem
+        >>> wrong = nestopt.over_rows([[1.0], [2.0]], lambda score, _: (score**2, score))
+        >>> check_problem(nestopt.Problem([wrong]))  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        AssertionError: Level 1, on a batch: the Jacobian differs from finite differences, ...
     """
     rng = np.random.default_rng(seed)
     x = problem.first_iterate() + 0.05 * rng.normal(size=(2, problem.dimension))

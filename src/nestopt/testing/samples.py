@@ -20,7 +20,16 @@ ROWS = 48
 
 @cache
 def examples() -> dict[str, Problem]:
-    """A small, well-scaled instance of each built-in problem and form."""
+    """A small, well-scaled instance of each built-in problem and form.
+
+    Returns:
+        The problems by name. Every call gives the same objects, so do not change them.
+
+    Example:
+        >>> from nestopt.testing import examples
+        >>> examples()["mean_variance"].dimension
+        4
+    """
     rng = np.random.default_rng(0)
     returns = rng.normal(size=(ROWS, 4)) * [1.0, 1.1, 1.2, 2.0] + [0.3, 0.35, 0.3, -0.1]
     features = rng.normal(size=(ROWS, 5)) / 2

@@ -23,8 +23,10 @@ class Finding(StrEnum):
 class Certificate:
     """The evidence on a point.
 
-    Args:
-        measure: What `residual` is. It has the units of the objective.
+    Attributes:
+        finding: What the check concluded.
+        measure: What `residual` is, such as the duality gap.
+        residual: How far the point is from a minimum, in the units of the objective.
         scale: The change of the objective that tolerances are shares of.
         lower_bound: No feasible point has a lower objective. Only a convex problem has one.
         cause: In words, why the point is no optimum.
@@ -41,6 +43,7 @@ class Certificate:
 
     @property
     def holds(self) -> bool:
+        """Whether the point is an optimum, or a local one."""
         return self.finding in (Finding.OPTIMUM, Finding.LOCAL_OPTIMUM)
 
     @property
