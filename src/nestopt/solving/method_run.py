@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TypedDict
 
 from nestopt.core.budget import Budget
 from nestopt.core.early_stop import EarlyStop
@@ -19,12 +19,23 @@ from nestopt.solving.solver import run_method
 MOST_HALVINGS = 4
 
 
+class PilotRecord(TypedDict):
+    """A `Pilot` as results keep it, and how often its step had to be halved afterwards."""
+
+    step: float
+    tried: tuple[float, ...]
+    budget: dict[str, float]
+    halvings: int
+
+
 @dataclass(frozen=True)
 class Attempt:
+    """One method's runs, with the step that they finally had."""
+
     name: str
     method: Method
     result: Result
-    pilot: dict[str, Any] | None
+    pilot: PilotRecord | None
     engine: str
 
 
@@ -76,8 +87,10 @@ class Runner:
             method, halvings = replace(method, step=float(f"{method.step / 2:.1e}")), halvings + 1
             self.say(f"{label}: {fault}, so all start again with method.step={method.step:g}.")
             result = self._run(problem, method, label)
-        found = {"step": pilot.step, "tried": pilot.tried, "budget": pilot.budget.given()}
-        return Attempt(choice.name, method, result, found | {"halvings": halvings}, self.engine)
+        found = PilotRecord(
+            step=pilot.step, tried=pilot.tried, budget=pilot.budget.given(), halvings=halvings
+        )
+        return Attempt(choice.name, method, result, found, self.engine)
 
     def _run(self, problem: Problem, method: Method, label: str) -> Result:
         with self.working(label, pilot=False) as report:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from traceback import extract_tb
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.certify.feasibility import floor_of, guarded, outside
 from nestopt.solving.deterministic.minimise import can_minimise, minimise
 from nestopt.solving.empty_columns import without_empty_columns
-from nestopt.solving.method_run import Attempt, Runner
+from nestopt.solving.method_run import Attempt, PilotRecord, Runner
 from nestopt.solving.pilot import gap_scores, gaps_to
 from nestopt.solving.pipeline import is_below, reference_near
 
@@ -40,7 +39,7 @@ class Ranked:
     label: str
     name: str
     method: Method
-    pilot: dict[str, Any] | None
+    pilot: PilotRecord | None
     result: Result
     gaps: np.ndarray
     scores: np.ndarray

@@ -1,7 +1,6 @@
 """The last stage. An answer with the plain truth about it, in no more words than were checked."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from nestopt.core.level import Stream
 from nestopt.core.method import Method
@@ -11,7 +10,7 @@ from nestopt.core.result import Result, Status
 from nestopt.solving.certify.certificate import Certificate, Finding, allowance
 from nestopt.solving.certify.feasibility import REMEDY
 from nestopt.solving.deterministic.minimise import SolverRun
-from nestopt.solving.method_run import Attempt
+from nestopt.solving.method_run import Attempt, PilotRecord
 
 DETERMINISTIC = "deterministic"
 SOLVED = 1e-6  # the largest gap of a method that has solved the problem
@@ -37,7 +36,7 @@ class Solution(Result):
     certificate: Certificate | None = None
     name: str = DETERMINISTIC
     method: Method | None = None
-    pilot: dict[str, Any] | None = None
+    pilot: PilotRecord | None = None
 
     @property
     def gap(self) -> float | None:
