@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from nestopt.autodiff.implicit_jacobians import Implicit, Term, require_formable
+from nestopt.autodiff.implicit_jacobians import ImplicitJacobian, Term, require_formable
 from nestopt.autodiff.jax_setup import jax, jnp
 from nestopt.core.arrays import Array, namespace, squared_norm
 from nestopt.core.level import Batch, Deterministic, FiniteSum, Level, Stream
@@ -22,15 +22,51 @@ WIDE = 1000
 
 
 def deterministic(f: Callable[[Array], Array], inputs: int) -> Deterministic:
-    """A known map f(x), for x of shape (inputs,). It returns a number or an array."""
-    return _Deterministic(Derivatives(lambda x, _: f(x)), inputs, None)
+    """A level that is known exactly.
+
+    Args:
+        f: x -> a number or an array, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
+
+    Returns:
+        A level whose outputs are the result of f, flattened.
+
+    Raises:
+        NestoptError: If JAX cannot trace f.
+
+    Example:
+        >>> from nestopt import Problem, autodiff
+        >>> level = autodiff.deterministic(lambda x: x @ x, inputs=2)
+        >>> float(Problem([level]).objective([3.0, 4.0]))
+        25.0
+    """
+    return _JaxDeterministic(Derivatives(lambda x, _: f(x)), inputs, None)
 
 
 def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> FiniteSum:
-    """The mean over the rows of `data`, where f(x, batch) returns the mean over some rows.
+    """A level that is a mean over rows of data.
 
-    `data` is an array, or a tuple or dictionary of arrays of one length. `batch` has the same
-    structure.
+    Args:
+        f: (x, batch) -> the mean over the batch's rows, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
+        data: An array, or a tuple or dictionary of arrays of one length. A batch has the same
+            structure.
+
+    Returns:
+        A level with a component for each row.
+
+    Raises:
+        NestoptError: If the arrays differ in length, or JAX cannot trace f.
+
+    Example:
+        >>> import numpy as np
+        >>> from nestopt import Problem, autodiff
+        >>> def loss(x, batch):
+        ...     rows, targets = batch
+        ...     return ((rows @ x - targets) ** 2).mean()
+        >>> level = autodiff.finite_sum(loss, inputs=2, data=(np.eye(2), np.array([1.0, 3.0])))
+        >>> float(Problem([level]).objective([0.0, 0.0]))
+        5.0
     """
     data = jax.tree.map(np.asarray, data, is_leaf=lambda part: isinstance(part, list))
     lengths = {part.shape[0] if part.ndim else 0 for part in jax.tree.leaves(data)}
@@ -38,7 +74,7 @@ def finite_sum(f: Callable[[Array, Batch], Array], inputs: int, data: Any) -> Fi
         raise NestoptError(
             f"The data's arrays have {sorted(lengths)} rows. Give each the same number, 1 or more."
         )
-    level = _FiniteSum(Derivatives(f), inputs, data)
+    level = _JaxFiniteSum(Derivatives(f), inputs, data)
     level.size = lengths.pop()
     return level
 
@@ -51,20 +87,35 @@ def stream(
     uniforms: int = 1,
     reference: int = 4096,
 ) -> Stream:
-    """An expectation, where f(x, batch) returns the mean over a batch.
+    """A level that is an expectation.
 
     Args:
+        f: (x, batch) -> the mean over the batch, in `jax.numpy`, for x of shape (inputs,).
+        inputs: The size of x.
         sample: Turns draws from [0, 1), of shape (batch, uniforms), into one run's batch.
+        uniforms: How many draws make one sample.
         reference: Metrics take the mean over a fixed batch of this size for the expectation.
+
+    Returns:
+        A level that is only ever sampled by methods.
+
+    Raises:
+        NestoptError: If a count is not a positive whole number, or JAX cannot trace f.
+
+    Example:
+        >>> from nestopt import Problem, autodiff
+        >>> level = autodiff.stream(lambda x, u: ((x - u) ** 2).mean(), 1, sample=lambda u: u)
+        >>> round(float(Problem([level]).objective([0.5])), 2)
+        0.08
     """
     _require_counts(uniforms=uniforms, reference=reference)
-    return _Stream(
+    return _JaxStream(
         Derivatives(f), inputs, sample, np.random.default_rng(0).random((reference, uniforms))
     )
 
 
 @dataclass
-class _Compiled:
+class _OverRuns:
     """g(y, batch, ...) for one run, applied to all runs."""
 
     function: Callable[..., Array]
@@ -101,25 +152,27 @@ class Derivatives:
             return jax.jacrev(flat)(x, batch).ravel()
 
         self.source = f
-        self.value, self.formed = _Compiled(flat), _Compiled(formed)
-        self.pulled, self.pushed = _Compiled(pullback), _Compiled(pushforward)
+        self.value, self.formed = _OverRuns(flat), _OverRuns(formed)
+        self.pulled, self.pushed = _OverRuns(pullback), _OverRuns(pushforward)
 
 
 class MatrixFree(Level):
-    """A level whose Jacobians are `Implicit`, or else in the default packing."""
+    """A level whose Jacobians are `ImplicitJacobian`, or else in the default packing."""
 
     def pullback(self, jacobian: Array, cotangent: Array) -> Array:
-        if isinstance(jacobian, Implicit):
+        if isinstance(jacobian, ImplicitJacobian):
             return jacobian.pullback(cotangent)
         return super().pullback(jacobian, cotangent)
 
     def pushforward(self, jacobian: Array, tangent: Array) -> Array:
-        if isinstance(jacobian, Implicit):
+        if isinstance(jacobian, ImplicitJacobian):
             return jacobian.pushforward(tangent)
         return super().pushforward(jacobian, tangent)
 
     def squared_norm(self, jacobian: Array) -> Array:
-        return squared_norm(np.asarray(jacobian) if isinstance(jacobian, Implicit) else jacobian)
+        return squared_norm(
+            np.asarray(jacobian) if isinstance(jacobian, ImplicitJacobian) else jacobian
+        )
 
     def to_backend(self, xp: ModuleType) -> Self:
         if xp is not np:
@@ -166,7 +219,7 @@ class FunctionLevel(MatrixFree):
         # A gradient is no larger than the point it would keep, and a loop's state has one shape.
         if self.outputs == 1 or isinstance(y, jax.core.Tracer):
             return self.f.formed(y, batch)
-        return Implicit({Term(self.f, y, batch): 1.0}, (len(y), self.outputs * self.inputs))
+        return ImplicitJacobian({Term(self.f, y, batch): 1.0}, (len(y), self.outputs * self.inputs))
 
     def _or_everything(self, y: Array, batch: Batch) -> Batch:
         if batch is not None:
@@ -175,11 +228,11 @@ class FunctionLevel(MatrixFree):
         return jax.tree.map(lambda a: xp.broadcast_to(a, (len(y), *np.shape(a))), self.everything)
 
 
-class _Deterministic(FunctionLevel, Deterministic):
+class _JaxDeterministic(FunctionLevel, Deterministic):
     pass
 
 
-class _FiniteSum(FunctionLevel, FiniteSum):
+class _JaxFiniteSum(FunctionLevel, FiniteSum):
     def select(self, indices: Array) -> Batch:
         return jax.tree.map(lambda rows: rows[indices], self.everything)
 
@@ -193,7 +246,7 @@ class _FiniteSum(FunctionLevel, FiniteSum):
         return values.reshape(len(y), size, -1).copy(), slopes.reshape(len(y), size, -1).copy()
 
 
-class _Stream(FunctionLevel, Stream):
+class _JaxStream(FunctionLevel, Stream):
     def __init__(
         self, f: Derivatives, inputs: int, sample: Callable[[Array], Batch], reference: Array
     ) -> None:

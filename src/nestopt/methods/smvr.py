@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from nestopt.core.arrays import Rate, maximum, minimum
-from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, choice, rate
+from nestopt.core.method import FOREVER, Method, Needs, State, Steps, Update, one_of, rate
 from nestopt.core.oracle import Oracle
 from nestopt.methods import sizes
 from nestopt.methods.estimators import (
@@ -47,7 +47,7 @@ class Smvr(Method):
     radius: float | None = rate(None)
     batch: int = 1
     _: KW_ONLY
-    ball: str = choice("whole", "varying")
+    ball: str = one_of("whole", "varying")
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         if self.ball == "varying":
@@ -134,7 +134,8 @@ class SmvrNp(Method):
 
     def plan(self, oracle: Oracle, state: State) -> Iterator[Steps]:
         drawn, inner = sizes.draws(oracle, self.batch)
-        scale = oracle.horizon(drawn + inner * (not self.shared), 2 * (drawn + inner)) ** (-2 / 3)
+        samples = drawn if self.shared else drawn + inner
+        scale = oracle.horizon(samples, 2 * (drawn + inner)) ** (-2 / 3)
         storm = OverallStorm(self.batch, minimum(self.momentum * scale, 1.0), self.shared)
         yield Steps.repeat(1, Remembered(MiniBatch(self.batch)), Normalised(self.step * scale))
         yield Steps.repeat(FOREVER, storm, Normalised(self.step * scale))

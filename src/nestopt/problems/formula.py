@@ -11,7 +11,7 @@ import numpy as np
 from nestopt.core.arrays import Array, namespace
 from nestopt.core.level import Batch, Deterministic
 from nestopt.errors import NestoptError
-from nestopt.problems.value_and_slope import several, tried
+from nestopt.problems.value_and_slope import several, trial_call
 
 Floors = float | Sequence[float | None] | None
 
@@ -26,6 +26,21 @@ def formula(function: Callable[..., Any], floor: Floors = None) -> "Formula":
         floor: A method's estimate of y can leave the domain of a root or a logarithm. It is then
             raised to this, and counted in `Result.floored`. No reported objective uses the floor.
             Give one for all inputs, or a number or None for each.
+
+    Returns:
+        A `Deterministic` level.
+
+    Raises:
+        NestoptError: If the function fails on arrays, or its slopes or floors do not match it.
+
+    Example:
+        The variance of a score, from its first two moments.
+
+        >>> import nestopt
+        >>> moments = nestopt.over_rows([[1.0], [5.0]], lambda s, _: ((s, s * s), (1.0, 2 * s)))
+        >>> variance = nestopt.formula(lambda mean, square: (square - mean**2, (-2 * mean, 1.0)))
+        >>> float(nestopt.Problem([moments, variance]).objective([1.0]))
+        4.0
     """
     return Formula(function, floor)
 
@@ -37,7 +52,7 @@ class Formula(Deterministic):
         self, function: Callable[..., Any], floor: Floors = None, edge: float | None = None
     ) -> None:
         self.function, self.inputs = function, _required_arguments(function)
-        value, slope = tried(function, self.inputs, "formula")
+        value, slope = trial_call(function, self.inputs, "formula")
         self.outputs = len(several(value))
         if len(_entries(slope)) != self.inputs * self.outputs:
             raise NestoptError(

@@ -12,9 +12,8 @@ from nestopt.core.recorder import Metrics
 from nestopt.errors import NestoptError, unknown
 from nestopt.problems import validation
 from nestopt.solving import catalog
+from nestopt.solving.engine_choice import ENGINES
 from nestopt.solving.solver import record_marks, run_seeds
-
-ENGINES = ("auto", "array", "compiled")
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def usual_entrants(problem: Problem) -> list[MethodChoice]:
     return [MethodChoice(name, m, True) for name, m in methods.items() if not m.missing(problem)]
 
 
-def entrant_from(method: object, tuned: bool = False) -> MethodChoice:
+def method_choice(method: object, tuned: bool = False) -> MethodChoice:
     """A name always leaves its step to the pilot."""
     if isinstance(method, str):
         return MethodChoice(method, catalog.load("method", method)(), True)
@@ -58,13 +57,13 @@ def entrant_from(method: object, tuned: bool = False) -> MethodChoice:
     return MethodChoice(catalog.name_of(type(method)), method, tuned)
 
 
-def entrants_from(problem: Problem, methods: object, tuned: bool) -> dict[str, MethodChoice]:
+def method_choices(problem: Problem, methods: object, tuned: bool) -> dict[str, MethodChoice]:
     """By their labels. One that repeats gets a number."""
     choices: dict[str, MethodChoice] = {}
     if isinstance(methods, Mapping):
-        choices = {str(label): entrant_from(each, tuned) for label, each in methods.items()}
+        choices = {str(label): method_choice(each, tuned) for label, each in methods.items()}
     elif methods is None or isinstance(methods, list | tuple):
-        listed = [entrant_from(each, tuned) for each in methods or ()]
+        listed = [method_choice(each, tuned) for each in methods or ()]
         for choice in usual_entrants(problem) if methods is None else listed:
             repeats = sum(each.label == choice.label for each in choices.values())
             choices[f"{choice.label} ({repeats + 1})" if repeats else choice.label] = choice
@@ -84,6 +83,12 @@ def default_budget(problem: Problem, given: Budget | None) -> Budget:
     if problem.size is None:
         return replace(given, steps=catalog.STEPS_FOR_A_PASS * passes)
     return replace(given, passes=passes)
+
+
+def checked_budget(problem: Problem, given: Budget | None) -> Budget:
+    budget = default_budget(problem, given)
+    budget.limit(problem)  # which refuses one that does not suit the problem
+    return budget
 
 
 def require_settings(

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from nestopt.core.budget import Budget, Cost
+from nestopt.core.budget import Budget, Cost, limited_cost
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result
@@ -33,7 +32,13 @@ LINEAR_GAIN = 5
 
 @dataclass(frozen=True)
 class Pilot:
-    """The step found, the steps tried, and the budget that each of them had."""
+    """What a search for the step found.
+
+    Attributes:
+        step: The step that it chose.
+        tried: All the steps that it tried, in rising order.
+        budget: What each of them had in the last round.
+    """
 
     step: float
     tried: tuple[float, ...]
@@ -55,18 +60,35 @@ def find_step(
     Three rounds try steps that are factors of 10, 2.4 and 1.33 apart. A grid grows while its
     winner is on an edge, and a part too short to show progress grows to the whole budget. The
     seeds are not those that `solve` derives from the same `seed`.
+
+    Args:
+        problem: What to minimise.
+        method: Its options other than `step` are kept.
+        budget: That of the solve which the step is for.
+        seed: The number from which the search's seeds are derived.
+        backend: As in `solve`.
+        engine: As in `solve`.
+        progress: Called with the share of the search that is done.
+
+    Returns:
+        The chosen `step`, the steps `tried`, and their `budget`.
+
+    Raises:
+        NestoptError: If the method does not suit the problem, every step diverges, or the problem
+            looks unbounded.
+
+    Example:
+        >>> import nestopt
+        >>> problem = nestopt.mean_variance([[1.0, 2.0], [3.0, -1.0], [-2.0, 2.0]])
+        >>> civr, budget = nestopt.get_method("civr"), nestopt.Budget(passes=30)
+        >>> 0.1 < nestopt.find_step(problem, civr, budget, engine="array").step < 2
+        True
     """
     if not (
         isinstance(problem, Problem) and isinstance(method, Method) and isinstance(budget, Budget)
     ):
         raise NestoptError("find_step takes a Problem, the result of get_method, and a Budget.")
-    how = {"backend": backend, "engine": engine}
-    return search_step(problem, method, budget, seed, progress, how)
-
-
-def limited_cost(limit: Cost) -> str:
-    """The count that curves are scored over."""
-    return next(name for name in ("samples", "calls", "steps") if getattr(limit, name) < math.inf)
+    return search_step(problem, method, budget, seed, backend, engine, progress)
 
 
 def gaps_to(least: float, objectives: np.ndarray, diverged: np.ndarray) -> np.ndarray:
@@ -85,8 +107,9 @@ def search_step(
     method: Method,
     budget: Budget,
     seed: int,
+    backend: str,
+    engine: str,
     progress: Callable[[float], None] | None,
-    how: dict[str, Any],
     least: float | None = None,
 ) -> Pilot:
     """`find_step`. With `least`, a step is scored by its gaps over the whole budget instead.
@@ -110,10 +133,19 @@ def search_step(
         choices = [{"step": step} for step in steps]
         own = [seed_from("pilot", seed, number, each) for each in range(seeds)]
         return solve_each(
-            problem, method, choices, length, own, records=records, progress=report, **how
+            problem,
+            method,
+            choices,
+            length,
+            own,
+            records=records,
+            progress=report,
+            backend=backend,
+            engine=engine,
         )
 
-    for length in (_shortened(budget, problem), whole) if least is None else (whole,):
+    lengths = [_shortened(budget, problem), whole] if least is None else [whole]
+    for length in lengths:
         first = _Round(partial(run, length, 0, 1), judge, DECADE, top).search(
             _first_rungs(problem, method)
         )
@@ -190,12 +222,16 @@ class _Round:
             )
 
     def _direction(self) -> int:
+        """Where the grid should grow: 1 for larger steps, -1 for smaller ones, 0 for neither."""
         low, high, best = min(self.scores), max(self.scores), self.winner()
         if self.improves(best):
-            return (best == high < self.top) - (best == low)
+            upwards, downwards = best == high and high < self.top, best == low
+            if upwards == downwards:
+                return 0
+            return 1 if upwards else -1
         if _same(self.scores[high], self.start):  # even the largest step moved nothing
-            return int(self.spacing == DECADE and high < self.top)
-        return -int(not _same(self.scores[low], self.start))
+            return 1 if self.spacing == DECADE and high < self.top else 0
+        return 0 if _same(self.scores[low], self.start) else -1
 
     def _score(self, rungs: list[int]) -> None:
         rungs = list(dict.fromkeys(int(min(rung, self.top)) for rung in rungs))

@@ -4,31 +4,42 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from traceback import extract_tb
-from typing import Any
 
 import numpy as np
 
+from nestopt.core.budget import limited_cost
 from nestopt.core.method import Method
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result, Status
 from nestopt.errors import NestoptError
 from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.certify.feasibility import floor_of, guarded, outside
-from nestopt.solving.deterministic.minimise import can_search, search
+from nestopt.solving.deterministic.minimise import can_minimise, minimise
 from nestopt.solving.empty_columns import without_empty_columns
-from nestopt.solving.method_run import Attempt, Runner
-from nestopt.solving.pilot import gap_scores, gaps_to, limited_cost
+from nestopt.solving.method_run import Attempt, PilotRecord, Runner
+from nestopt.solving.pilot import gap_scores, gaps_to
 from nestopt.solving.pipeline import is_below, reference_near
 
 
 @dataclass(frozen=True)
 class Ranked:
-    """One method's runs. `gaps` is (runs, records), and NaN once a run has diverged."""
+    """One method's place in a `Comparison`.
+
+    Attributes:
+        label: What the comparison calls it.
+        name: The method's name.
+        method: The method, with the step that it ran with.
+        pilot: What the search for that step tried and chose, if there was one.
+        result: Its runs.
+        gaps: To the reference, shape (runs, records). NaN once a run has diverged.
+        scores: Each run's mean of log10(gap) over the budget, shape (runs,).
+        engine: The engine that was asked for, or in a command the one that ran.
+    """
 
     label: str
     name: str
     method: Method
-    pilot: dict[str, Any] | None
+    pilot: PilotRecord | None
     result: Result
     gaps: np.ndarray
     scores: np.ndarray
@@ -42,9 +53,13 @@ class Ranked:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The methods from best to worst, and why each of the `failed` ones could not be ranked.
+    """What `compare` found.
 
-    Gaps are to `reference`. It is `certified`, or else the least objective that a run reached.
+    Attributes:
+        ranking: The methods from best to worst, each with its `label`, `score` and `result`.
+        failed: By label, why each of the other methods could not be ranked.
+        reference: The objective that gaps are measured from.
+        certified: Whether that is a certified optimum, and not just the least that a run reached.
     """
 
     ranking: list[Ranked]
@@ -54,10 +69,10 @@ class Comparison:
 
 
 def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) -> Comparison:
-    """After Ctrl-C, which the runner's watch then shows, the finished methods are ranked."""
-    narrow = without_empty_columns(problem)
-    problem, limit = narrow.problem, runner.budget.limit(problem)
-    known = search(problem) if can_search(problem) else None
+    """After Ctrl-C, which the runner's `EarlyStop` then shows, the finished methods are ranked."""
+    reduced = without_empty_columns(problem)
+    problem, limit = reduced.problem, runner.budget.limit(problem)
+    known = minimise(problem) if can_minimise(problem) else None
     floor = floor_of(known.certificate) if known and known.certificate else None
     runner.metrics = guarded(problem, problem.metrics, floor)
     runner.prepare(problem, list(choices.values()))
@@ -89,7 +104,8 @@ def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) 
 
     leader = min(results, key=lambda result: result.objective[result.best])
     found = reference_near(problem, leader, known) if known else None
-    first = int(outside(problem, problem.first_iterate()[None])[0])  # the first record that counts
+    starts_outside = outside(problem, problem.first_iterate()[None])[0]
+    first = 1 if starts_outside else 0  # the first record that counts
     curves = [result.trace.metrics["objective"][~result.diverged, first:] for result in results]
     least = min(float(np.nanmin(each)) for each in curves)
     # A convex optimum is never replaced. A local one is, by a lower point that a run passed.
@@ -98,7 +114,7 @@ def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) 
         reference, certified = found.objective, True
     cost, ranking = limited_cost(limit), []
     for label, done in attempts.items():
-        result = replace(done.result, x=narrow.widened(done.result.x))
+        result = replace(done.result, x=reduced.widened(done.result.x))
         gaps = gaps_to(reference, held(result)["objective"], result.diverged)
         scores = gap_scores(result, gaps, cost, getattr(limit, cost))
         name = choices[label].name

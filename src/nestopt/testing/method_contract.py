@@ -12,12 +12,12 @@ import numpy as np
 from nestopt.core.budget import Budget
 from nestopt.core.level import Batch, FiniteSum, Level, Resampled
 from nestopt.core.method import Method, State, Steps
-from nestopt.core.oracle import Oracle, StandIn
+from nestopt.core.oracle import Oracle, SymbolicOracle
 from nestopt.core.problem import Problem
 from nestopt.core.prox import Box, Simplex
 from nestopt.core.result import Result
 from nestopt.solving.optimum import optimum
-from nestopt.solving.solver import solve
+from nestopt.solving.solver import run_method
 from nestopt.testing.require import ROUNDING, agree, require
 from nestopt.testing.samples import ROWS, examples
 from nestopt.testing.unseeded_draws import unseeded_draws
@@ -32,7 +32,7 @@ DEEPEST_FIRST = ("mean_deviation", "mean_variance_two_layer", "mean_variance", "
 class Report:
     """What `check_method` measured.
 
-    Args:
+    Attributes:
         gap: The share of the first optimality gap that was left, at the best step tried.
         compiled: For each example that suits the method, the share of steps taken in kernels.
             Empty on a device.
@@ -49,11 +49,27 @@ def check_method(
 
     All randomness must come from the oracle, so that a seed fixes the result; a run must not depend
     on the other runs or on their rates; the counts must be what the levels were asked for; the
-    iterates must stay within a constraint; and both engines must agree.
+    iterates must stay within a constraint; both engines must agree; and some step must converge.
 
-    On the deepest example, one of the method's `pilot_steps` must leave at most `gap` of the first
-    optimality gap after `steps` steps. With `backend="cupy"` all this runs on the device, which
-    must agree with the host in place of the compiled engine.
+    Args:
+        method: The method, with the options to check.
+        gap: The share of the first optimality gap that may be left on the deepest example, at the
+            best of the method's `pilot_steps` and their triples.
+        steps: How many steps it has for that.
+        backend: With `cupy` all runs on the device, which must agree with the host in place of
+            the compiled engine.
+
+    Returns:
+        The `gap` that was left, and the share of the steps that were `compiled`.
+
+    Raises:
+        AssertionError: At the first fault, which it names.
+
+    Example:
+        >>> import nestopt
+        >>> from nestopt.testing import check_method
+        >>> check_method(nestopt.get_method("prox_svrg"), steps=300).gap < 0.02
+        True
     """
     name = type(method).__name__
     suited = {key: problem for key, problem in examples().items() if not method.missing(problem)}
@@ -82,7 +98,7 @@ def check_method(
 
 def _short_run(problem: Problem, method: Method, **how: Any) -> Result:
     defaults: dict[str, Any] = {"seed": SEEDS, "records": [1e-9, 0.6], "engine": "array"}
-    return solve(problem, method, SHORT, **(defaults | how))
+    return run_method(problem, method, SHORT, **(defaults | how))
 
 
 def _check_feasible(problem: Problem, method: Method, backend: str) -> None:
@@ -137,7 +153,7 @@ def _check_engines(problem: Problem, method: Method, where: str) -> float:
     expected, on_arrays, take = _short_run(problem, method), [], Steps.take
 
     def watched(steps: Steps, oracle: Oracle, state: State, k: Any) -> None:
-        on_arrays.append(0 if isinstance(oracle, StandIn) else oracle.runs)
+        on_arrays.append(0 if isinstance(oracle, SymbolicOracle) else oracle.runs)
         take(steps, oracle, state, k)
 
     with patch.object(Steps, "take", watched), warnings.catch_warnings(action="ignore"):
@@ -157,6 +173,7 @@ class _Counted(FiniteSum):
     def __init__(self, level: FiniteSum, tally: np.ndarray, last: bool) -> None:
         self.size, self.inputs, self.outputs = level.size, level.inputs, level.outputs
         self._level, self._tally, self._last = level, tally, last
+        self._value_calls = 0 if last else 1  # the last level's value is free
         for name in (
             "strata",
             "repeats",
@@ -175,16 +192,16 @@ class _Counted(FiniteSum):
         return indices.shape[1], self._level.select(indices)
 
     def value(self, y: np.ndarray, batch: Batch) -> np.ndarray:
-        return self._level.value(y, self._asked(batch, not self._last))
+        return self._level.value(y, self._asked(batch, self._value_calls))
 
     def jacobian(self, y: np.ndarray, batch: Batch) -> np.ndarray:
         return self._level.jacobian(y, self._asked(batch, 1))
 
     def terms(self, y: np.ndarray, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-        return self._level.terms(y, self._asked(batch, 2 - self._last))
+        return self._level.terms(y, self._asked(batch, 1 + self._value_calls))
 
     def all_terms(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        self._asked(None, 2 - self._last)
+        self._asked(None, 1 + self._value_calls)
         return self._level.all_terms(y)
 
     def combine(self, slopes: np.ndarray, batch: Batch) -> np.ndarray:
@@ -192,7 +209,9 @@ class _Counted(FiniteSum):
 
     def _asked(self, batch: Batch, calls: int) -> Batch:
         size, inner = batch or (self.distinct, None)
-        self._tally[1:] += calls * size, 0 if batch else calls * size
+        self._tally[1] += calls * size
+        if not batch:
+            self._tally[2] += calls * size
         return inner
 
 
@@ -223,7 +242,8 @@ def _check_counts(
         calls - np.diff(result.trace.calls),
     )
     # Before the first step, an empty table may look at one component to learn its shape.
-    slack = 2 * len(problem.sampled) * (np.arange(len(drawn)) == 0)
+    slack = np.zeros(len(drawn), dtype=int)
+    slack[:1] = 2 * len(problem.sampled)
     require(
         ((uncounted >= 0) & (uncounted <= slack)).all(),
         f"{where} reports {result.trace.calls[-1]} oracle calls, but the levels were asked for "
@@ -240,7 +260,7 @@ def _check_counts(
 def _gap_left(problem: Problem, method: Method, backend: str, steps: int) -> float:
     pilots, most = np.array(method.pilot_steps, dtype=float), method.upper_bounds()["step"]
     tried: dict[str, Any] = {"step": np.concatenate([pilots, 3 * pilots]).clip(max=most)}
-    result = solve(
+    result = run_method(
         problem,
         replace(method, **tried),
         Budget(steps=steps),

@@ -1,5 +1,6 @@
 """The contract of a problem."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +14,7 @@ from nestopt.core.oracle import Mismatch, Uncompilable
 from nestopt.core.problem import Problem
 from nestopt.methods.smvr import Smvr
 from nestopt.solving.engine_choice import compiled_engine
-from nestopt.solving.solver import solve
+from nestopt.solving.solver import run_method
 from nestopt.testing.require import agree, require
 
 
@@ -21,8 +22,23 @@ def check_problem(problem: Problem, *, seed: int = 0, tolerance: float = 1e-5) -
     """Check a problem's levels against finite differences and each other, near its start.
 
     If it can be compiled, a few steps must also be the same on both engines.
-    `tolerance` is for the finite differences, relative to the largest entry. Floors and kinks
-    must not lie at the start. A stream must give its exact mean unless the problem has `exact`.
+
+    Args:
+        problem: Floors and kinks must not lie at its start. A stream must give its exact mean
+            unless the problem has `exact`.
+        seed: Of the points, batches and directions that are tried.
+        tolerance: For the finite differences and the engines, relative to the largest entry.
+
+    Raises:
+        AssertionError: At the first fault, which it names.
+
+    Example:
+        >>> import nestopt
+        >>> from nestopt.testing import check_problem
+        >>> wrong = nestopt.over_rows([[1.0], [2.0]], lambda score, _: (score**2, score))
+        >>> check_problem(nestopt.Problem([wrong]))  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        AssertionError: Level 1, on a batch: the Jacobian differs from finite differences, ...
     """
     rng = np.random.default_rng(seed)
     x = problem.first_iterate() + 0.05 * rng.normal(size=(2, problem.dimension))
@@ -61,7 +77,7 @@ def _check_compiled(problem: Problem, steepness: float, tolerance: float) -> Non
     method = Smvr(step=0.01 / (steepness or 1.0), batch=8)
     with warnings.catch_warnings(action="ignore"):
         compiled, expected = (
-            solve(problem, method, Budget(steps=3), runs=2, records=1, engine=engine).x
+            run_method(problem, method, Budget(steps=3), runs=2, records=1, engine=engine).x
             for engine in ("compiled", "array")
         )
     agree(compiled, expected, "engine=compiled and engine=array differ in x", tolerance)
@@ -136,7 +152,7 @@ def _check_means(level: FiniteSum, y: np.ndarray, rng: np.random.Generator, wher
     batch, everything = level.select(indices), np.tile(np.arange(level.size), (2, 1))
     singles = np.mean([mean(level.select(column[:, None])) for column in indices.T], axis=0)
     agree(mean(batch), singles, f"{where}: a batch is not the mean of its components")
-    pieces = np.array_split(everything, -(-level.size // 256), axis=1)
+    pieces = np.array_split(everything, math.ceil(level.size / 256), axis=1)
     swept = sum(mean(level.select(piece)) * piece.shape[1] for piece in pieces) / level.size
     agree(mean(None), swept, f"{where}: batch=None is not the mean of all components")
     for given, (values, slopes) in ((batch, level.terms(y, batch)), (None, level.all_terms(y))):
