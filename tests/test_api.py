@@ -53,7 +53,11 @@ def test_the_public_names_and_their_arguments():
 
 def test_type_checkers_see_the_objects_that_run():
     source = Path(nestopt.__file__)
-    typed = next(node for node in ast.parse(source.read_text()).body if isinstance(node, ast.If))
+    typed = next(
+        node
+        for node in ast.parse(source.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.If)
+    )
     seen = {}
     exec(ast.unparse(ast.Module(typed.body, [])), {}, seen)
     assert all(seen[name] is getattr(nestopt, name) for name in nestopt.__all__)
@@ -62,7 +66,7 @@ def test_type_checkers_see_the_objects_that_run():
 
 def test_every_public_name_is_in_the_manual():
     docs = Path(__file__).parents[1] / "docs"
-    manual = (docs / "python.md").read_text() + (docs / "extending.md").read_text()
+    manual = "".join((docs / p).read_text(encoding="utf-8") for p in ("python.md", "extending.md"))
     assert [name for name in nestopt.__all__ if f"`{name}" not in manual] == []
 
 

@@ -70,9 +70,6 @@ def class_faults(name, cls):
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_every_argument_and_result_is_described(name):
-    doc = inspect.getdoc(PUBLIC[name])
-    if PUBLIC[name].__module__.startswith("nestopt.readers") and "Returns:" not in doc:
-        pytest.skip("This reader has no full docstring yet")
     faults = class_faults if inspect.isclass(PUBLIC[name]) else function_faults
     assert sorted(faults(name, PUBLIC[name])) == []
 

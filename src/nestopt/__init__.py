@@ -92,6 +92,31 @@ if TYPE_CHECKING:
 
     __version__: str
 else:
+    # The same imports, made when a name is first used. A test holds the two lists together.
+    _EXPORTS = {
+        "core.budget": "Budget",
+        "core.level": "Deterministic FiniteSum Level Stream",
+        "core.method": "FOREVER Method Needs State Steps rate",
+        "core.oracle": "EVERYTHING Oracle",
+        "core.problem": "Problem",
+        "core.prox": "L1 Box L1Ball NoProx Prox Simplex",
+        "core.result": "Result Status",
+        "errors": "NestoptError",
+        "methods.estimators": "MiniBatch Spider Storm",
+        "methods.updates": "Normalised Proximal",
+        "problems.formula": "formula",
+        "problems.ridge": "over_rows",
+        "readers.labelled": "labelled_from read_labelled",
+        "readers.returns": "read_returns returns_from",
+        "solving.builders": "classification get_method kl_dro mean_deviation mean_variance "
+        "policy_evaluation tilted_erm",
+        "solving.commands": "compare solve",
+        "solving.optimum": "optimum",
+        "solving.pilot": "find_step",
+        "solving.ranking": "Comparison",
+        "solving.solution": "Solution",
+    }
+    _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
@@ -102,18 +127,8 @@ else:
             raise AttributeError(f"module 'nestopt' has no attribute {name!r}")
         from importlib import import_module
 
-        globals()[name] = getattr(import_module(_module_of(name)), name)
+        globals()[name] = getattr(import_module(f"nestopt.{_MODULE_OF[name]}"), name)
         return globals()[name]
 
     def __dir__() -> list[str]:
         return __all__
-
-    def _module_of(name: str) -> str:
-        """The module that this file's import statements name for a public name."""
-        import ast
-
-        return next(
-            node.module
-            for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__)))
-            if isinstance(node, ast.ImportFrom) and name in [alias.name for alias in node.names]
-        )

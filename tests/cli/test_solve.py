@@ -12,7 +12,7 @@ from nestopt.cli import compile_cost
 from nestopt.native import jit
 from nestopt.replication.data.vrsc_pg_generators import random_mdp
 from nestopt.solving.argument_checks import MethodChoice
-from nestopt.solving.method_run import Runner
+from nestopt.solving.method_run import MethodRunner
 from nestopt.solving.pilot import search_step
 
 SOLVE = "solve problem=mean_variance data.path=returns.csv out=fit"
@@ -229,7 +229,10 @@ def test_a_pilot_step_that_diverges_is_halved(nestopt, returns, read, monkeypatc
 )
 def test_the_kernels_are_used_where_they_pay(nestopt, returns, monkeypatch, passes, cached, chosen):
     monkeypatch.setattr(jit, "is_cached", lambda: cached)
-    runner, choice = Runner(Budget(passes=passes)), MethodChoice("smvr", get_method("smvr"), False)
+    runner, choice = (
+        MethodRunner(Budget(passes=passes)),
+        MethodChoice("smvr", get_method("smvr"), False),
+    )
     assert compile_cost.choose_engine(runner, mean_variance(returns), [choice]) == chosen
 
 

@@ -11,12 +11,12 @@ from nestopt.cli.compile_cost import choose_engine
 from nestopt.cli.request import Request
 from nestopt.core.problem import Problem
 from nestopt.solving.argument_checks import MethodChoice
-from nestopt.solving.method_run import Attempt, Runner
+from nestopt.solving.method_run import MethodRun, MethodRunner
 
 _FALLBACK = "engine=compiled falls back"
 
 
-class CommandRunner(Runner):
+class CommandRunner(MethodRunner):
     def __init__(self, request: Request, problem: Problem) -> None:
         super().__init__(
             request.budget_for(problem),
@@ -41,9 +41,9 @@ class CommandRunner(Runner):
     def prepare(self, problem: Problem, choices: Sequence[MethodChoice]) -> None:
         self.engine = choose_engine(self, problem, choices)
 
-    def attempt(
+    def tune_and_run(
         self, problem: Problem, choice: MethodChoice, least: float | None = None
-    ) -> Attempt:
+    ) -> MethodRun:
         """The engines tell of a fallback by a warning, which here becomes a plain line."""
         self.engine_used = self.engine
         show_as_usual = warnings.showwarning
@@ -61,5 +61,5 @@ class CommandRunner(Runner):
         with warnings.catch_warnings():
             warnings.filterwarnings("always", _FALLBACK)
             warnings.showwarning = show_warning
-            done = super().attempt(problem, choice, least)
+            done = super().tune_and_run(problem, choice, least)
         return replace(done, engine=self.engine_used)

@@ -18,7 +18,7 @@ from nestopt.replication.analysis.convergence import GAP
 from nestopt.replication.analysis.final_values import FinalValues
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import write_json, write_text
-from nestopt.solving.argument_checks import MethodChoice, usual_entrants
+from nestopt.solving.argument_checks import MethodChoice, usual_methods
 from nestopt.solving.pilot import limited_cost
 from nestopt.solving.ranking import Comparison, Ranked, rank
 from nestopt.solving.scoring import log_curves
@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     request.require_writable(FILES)
     loaded = load_problem.load(request)
     problem = loaded.problem
-    names = names or {each.name: each.name for each in usual_entrants(problem)}
+    names = names or {each.name: each.name for each in usual_methods(problem)}
     runner = CommandRunner(request, problem)
     found = rank(problem, _choices(request, names), runner)
 
@@ -67,8 +67,8 @@ def run(arguments: Namespace) -> int:
     }
     curves = _curves(found, with_scores=True)
     folder = request.folder
-    if runner.watch.ended and (folder / "ranking.json").exists():
-        folder /= runner.watch.ended
+    if runner.early_stop.ended and (folder / "ranking.json").exists():
+        folder /= runner.early_stop.ended
     with staged(folder, last="ranking.json") as stage:
         write_json(stage / "ranking.json", content)
         results = as_results(loaded.title, _curves(found, with_scores=False), cost)
@@ -80,7 +80,7 @@ def run(arguments: Namespace) -> int:
             write_text(stage / "convergence.csv", sheet.numbers().csv())
     _report(found, table, cost)
     show(f"Wrote the files ranking.*, final.* and convergence.* to {folder}")
-    return INTERRUPTED if runner.watch.ended else 0
+    return INTERRUPTED if runner.early_stop.ended else 0
 
 
 def _choices(request: Request, names: dict[str, str]) -> dict[str, MethodChoice]:

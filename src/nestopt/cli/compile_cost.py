@@ -7,13 +7,13 @@ from nestopt.cli.terminal import say
 from nestopt.core.problem import Problem
 from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.engine_choice import array_seconds, repays_compiling
-from nestopt.solving.method_run import Runner
+from nestopt.solving.method_run import MethodRunner
 
 SECONDS_TO_COMPILE = 20  # the first time
 PILOT_RUNS = 10
 
 
-def choose_engine(runner: Runner, problem: Problem, choices: Sequence[MethodChoice]) -> str:
+def choose_engine(runner: MethodRunner, problem: Problem, choices: Sequence[MethodChoice]) -> str:
     """`array` or `compiled`, for all of a command's solves."""
     wanted, limit = runner.engine, runner.budget.limit(problem)
     if wanted == "array" or runner.backend != "numpy":

@@ -1,12 +1,12 @@
 """The JSON that `nestopt solve` and `nestopt compare` write. `None` is written as `null`."""
 
-from collections.abc import Mapping
 from typing import Any, TypedDict
 
 from nestopt.cli.keys import DataOptions
 from nestopt.core.method import Method
 from nestopt.core.result import Status
 from nestopt.solving.certify.certificate import Finding
+from nestopt.solving.method_run import PilotRecord
 
 VERSION = 1
 
@@ -81,7 +81,7 @@ class MethodFields(TypedDict):
     """
 
     step: float | None
-    pilot: Mapping[str, Any] | None
+    pilot: PilotRecord | None
     method: Named
 
 
@@ -247,9 +247,7 @@ class RankingFile(Setup):
     engine: str
 
 
-def method_fields(
-    name: str, method: Method | None, pilot: Mapping[str, Any] | None
-) -> MethodFields:
+def method_fields(name: str, method: Method | None, pilot: PilotRecord | None) -> MethodFields:
     options = {} if method is None else vars(method)
     return {
         "step": options.get("step"),

@@ -27,7 +27,7 @@ from nestopt.core.result import Result, Status
 from nestopt.readers.labelled import Labelled
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.files import read_json, write_text
-from nestopt.solving.argument_checks import usual_entrants
+from nestopt.solving.argument_checks import usual_methods
 from nestopt.solving.catalog import short_name
 from nestopt.solving.certify.certificate import Certificate
 from nestopt.solving.pipeline import answer
@@ -46,7 +46,7 @@ def run(arguments: Namespace) -> int:
     request.require_writable(FILES)
     loaded = load_problem.load(request)
     if options and choice is None:
-        choice = method_choice(usual_entrants(loaded.problem)[0].name, options)
+        choice = method_choice(usual_methods(loaded.problem)[0].name, options)
     runner = CommandRunner(request, loaded.problem)
     solution = answer(loaded.problem, choice, runner, request.certify)
     if solution.method is None and request.budget.given():
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
 
     status = solution.status[solution.best]
     failed = status in FAILURES
-    interrupted = runner.watch.ended is Status.INTERRUPTED
+    interrupted = runner.early_stop.ended is Status.INTERRUPTED
     mishap = status if failed else Status.INTERRUPTED
     folder, kept = request.folder, ""
     if (failed or interrupted) and _holds_better(folder, mishap):

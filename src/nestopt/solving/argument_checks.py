@@ -41,7 +41,7 @@ def started_at(problem: Problem, start: Any) -> Problem:
     return replace(problem, start=problem.feasible(weights))
 
 
-def usual_entrants(problem: Problem) -> list[MethodChoice]:
+def usual_methods(problem: Problem) -> list[MethodChoice]:
     methods = {name: catalog.load("method", name)() for name in catalog.USUAL_METHODS}
     return [MethodChoice(name, m, True) for name, m in methods.items() if not m.missing(problem)]
 
@@ -64,7 +64,7 @@ def method_choices(problem: Problem, methods: object, tuned: bool) -> dict[str, 
         choices = {str(label): method_choice(each, tuned) for label, each in methods.items()}
     elif methods is None or isinstance(methods, list | tuple):
         listed = [method_choice(each, tuned) for each in methods or ()]
-        for choice in usual_entrants(problem) if methods is None else listed:
+        for choice in usual_methods(problem) if methods is None else listed:
             repeats = sum(each.label == choice.label for each in choices.values())
             choices[f"{choice.label} ({repeats + 1})" if repeats else choice.label] = choice
     if not choices:

@@ -11,7 +11,7 @@ from nestopt.core.recorder import Metrics
 from nestopt.core.result import Status
 from nestopt.errors import NestoptError
 from nestopt.solving import argument_checks
-from nestopt.solving.method_run import Runner
+from nestopt.solving.method_run import MethodRunner
 from nestopt.solving.pipeline import answer
 from nestopt.solving.ranking import Comparison, rank
 from nestopt.solving.solution import Solution
@@ -90,7 +90,7 @@ def solve(
     argument_checks.require_settings(runs, seed, records, backend, engine)
     if metrics is not None:
         metrics = argument_checks.checked_metrics(metrics, budget)
-    runner = Runner(
+    runner = MethodRunner(
         budget,
         runs,
         seed,
@@ -153,13 +153,13 @@ def compare(
     choices = argument_checks.method_choices(problem, methods, tune)
     budget = argument_checks.checked_budget(problem, budget)
     argument_checks.require_settings(runs, seed, records, backend, engine)
-    runner = Runner(budget, runs, seed, records, backend, engine)
+    runner = MethodRunner(budget, runs, seed, records, backend, engine)
     return _unless_interrupted(rank(problem, choices, runner), runner)
 
 
-def _unless_interrupted(outcome: Outcome, runner: Runner) -> Outcome:
+def _unless_interrupted(outcome: Outcome, runner: MethodRunner) -> Outcome:
     """Ctrl-C must still end a user's loop of many solves, so it is raised again."""
-    if runner.watch.ended is Status.INTERRUPTED:
+    if runner.early_stop.ended is Status.INTERRUPTED:
         interrupt = KeyboardInterrupt()
         interrupt.result = outcome  # type: ignore[attr-defined]
         raise interrupt

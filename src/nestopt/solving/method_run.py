@@ -29,7 +29,7 @@ class PilotRecord(TypedDict):
 
 
 @dataclass(frozen=True)
-class Attempt:
+class MethodRun:
     """One method's runs, with the step that they finally had."""
 
     name: str
@@ -40,7 +40,7 @@ class Attempt:
 
 
 @dataclass
-class Runner:
+class MethodRunner:
     """How methods are run. The commands extend it, to report on a terminal."""
 
     budget: Budget
@@ -53,7 +53,7 @@ class Runner:
     output: str = "last"
     pauses: bool = False
     progress: Callable[[float], None] | None = None
-    watch: EarlyStop = field(default_factory=EarlyStop)
+    early_stop: EarlyStop = field(default_factory=EarlyStop)
 
     def say(self, line: str) -> None:
         """What happens meanwhile. In Python the result tells it afterwards."""
@@ -65,13 +65,13 @@ class Runner:
     def prepare(self, problem: Problem, choices: Sequence[MethodChoice]) -> None:
         """Called once, before any of these is attempted."""
 
-    def attempt(
+    def tune_and_run(
         self, problem: Problem, choice: MethodChoice, least: float | None = None
-    ) -> Attempt:
+    ) -> MethodRun:
         """With `least`, the pilot scores a step as `compare` scores a method."""
         label, method = choice.label, choice.method
         if not choice.tuned:
-            return Attempt(
+            return MethodRun(
                 choice.name, method, self._run(problem, method, label), None, self.engine
             )
         seed = next(iter(self.seed), 0) if hasattr(self.seed, "__iter__") else self.seed
@@ -83,14 +83,14 @@ class Runner:
         self.say(f"{label}: the pilot chose method.step={pilot.step:g}, of {tried} steps tried.")
         method = replace(method, step=pilot.step)
         result, halvings = self._run(problem, method, label), 0
-        while (fault := _fault(result)) and halvings < MOST_HALVINGS and not self.watch.ended:
+        while (fault := _fault(result)) and halvings < MOST_HALVINGS and not self.early_stop.ended:
             method, halvings = replace(method, step=float(f"{method.step / 2:.1e}")), halvings + 1
             self.say(f"{label}: {fault}, so all start again with method.step={method.step:g}.")
             result = self._run(problem, method, label)
         found = PilotRecord(
             step=pilot.step, tried=pilot.tried, budget=pilot.budget.given(), halvings=halvings
         )
-        return Attempt(choice.name, method, result, found, self.engine)
+        return MethodRun(choice.name, method, result, found, self.engine)
 
     def _run(self, problem: Problem, method: Method, label: str) -> Result:
         with self.working(label, pilot=False) as report:
@@ -107,7 +107,7 @@ class Runner:
                 engine=self.engine,
                 progress=report,
                 pauses=self.pauses,
-                early_stop=self.watch,
+                early_stop=self.early_stop,
             )
 
 

@@ -7,18 +7,18 @@ import numpy as np
 from nestopt.core.problem import Problem
 from nestopt.core.result import Result, Status
 from nestopt.problems.portfolio import MeanVariance
-from nestopt.solving.argument_checks import MethodChoice, usual_entrants
+from nestopt.solving.argument_checks import MethodChoice, usual_methods
 from nestopt.solving.certify.certificate import ROUNDING
 from nestopt.solving.certify.feasibility import floor_of, outside, require_above
 from nestopt.solving.deterministic.minimise import SolverRun, can_minimise, minimise
 from nestopt.solving.empty_columns import ReducedProblem, without_empty_columns
-from nestopt.solving.method_run import Runner
+from nestopt.solving.method_run import MethodRunner
 from nestopt.solving.model.penalty import penalty_of
-from nestopt.solving.solution import Solution, report_attempt, report_solver_run
+from nestopt.solving.solution import Solution, report_method_run, report_solver_run
 
 
 def answer(
-    problem: Problem, choice: MethodChoice | None, runner: Runner, certify: bool
+    problem: Problem, choice: MethodChoice | None, runner: MethodRunner, certify: bool
 ) -> Solution:
     """With no choice the deterministic solver answers, and a usual method only if it cannot."""
     # A user's metrics expect every column, and a run that is not judged stays as it is named.
@@ -27,16 +27,16 @@ def answer(
         reduced = ReducedProblem(problem, problem.dimension)
     else:
         reduced = without_empty_columns(problem)
-    if callback := runner.watch.callback:
-        runner.watch.callback = lambda x: callback(reduced.widened(x))
+    if callback := runner.early_stop.callback:
+        runner.early_stop.callback = lambda x: callback(reduced.widened(x))
     solution = _answer(reduced.problem, choice, runner, certify and can_minimise(problem))
     return replace(solution, x=reduced.widened(solution.x))
 
 
 def _answer(
-    problem: Problem, choice: MethodChoice | None, runner: Runner, certify: bool
+    problem: Problem, choice: MethodChoice | None, runner: MethodRunner, certify: bool
 ) -> Solution:
-    early_stop, known = runner.watch, None
+    early_stop, known = runner.early_stop, None
     by_default = choice is None and certify and not _asks_for_sampling(runner)
     if by_default:
         known = minimise(problem, early_stop, runner.metrics)
@@ -46,10 +46,10 @@ def _answer(
     elif _may_be_unbounded(problem):
         known = minimise(problem)
 
-    chosen = choice or usual_entrants(problem)[0]
+    chosen = choice or usual_methods(problem)[0]
     chosen.method.require(problem)
     runner.prepare(problem, [chosen])
-    done = runner.attempt(problem, chosen)
+    done = runner.tune_and_run(problem, chosen)
     done = replace(done, result=_with_feasibility(problem, done.result))
 
     reference = None
@@ -63,7 +63,7 @@ def _answer(
     if by_default and known and reference:
         better = known if is_below(known.objective, reference.objective) else reference
         return report_solver_run(problem, better)
-    return report_attempt(problem, done, reference, early_stop.ended)
+    return report_method_run(problem, done, reference, early_stop.ended)
 
 
 def reference_near(problem: Problem, result: Result, known: SolverRun) -> SolverRun:
@@ -84,7 +84,7 @@ def is_below(objective: float, other: float) -> bool:
     return objective < other - 1e-10 * abs(other) - ROUNDING
 
 
-def _asks_for_sampling(runner: Runner) -> bool:
+def _asks_for_sampling(runner: MethodRunner) -> bool:
     """These settings mean nothing to the deterministic solver."""
     several = runner.runs != 1 or np.size(runner.seed) > 1
     return several or runner.backend != "numpy" or runner.engine == "compiled"

@@ -16,7 +16,7 @@ from nestopt.solving.argument_checks import MethodChoice
 from nestopt.solving.certify.feasibility import floor_of, guarded, outside
 from nestopt.solving.deterministic.minimise import can_minimise, minimise
 from nestopt.solving.empty_columns import without_empty_columns
-from nestopt.solving.method_run import Attempt, PilotRecord, Runner
+from nestopt.solving.method_run import MethodRun, MethodRunner, PilotRecord
 from nestopt.solving.pilot import gap_scores, gaps_to
 from nestopt.solving.pipeline import is_below, reference_near
 
@@ -68,7 +68,7 @@ class Comparison:
     certified: bool
 
 
-def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) -> Comparison:
+def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: MethodRunner) -> Comparison:
     """After Ctrl-C, which the runner's `EarlyStop` then shows, the finished methods are ranked."""
     reduced = without_empty_columns(problem)
     problem, limit = reduced.problem, runner.budget.limit(problem)
@@ -76,23 +76,23 @@ def rank(problem: Problem, choices: Mapping[str, MethodChoice], runner: Runner) 
     floor = floor_of(known.certificate) if known and known.certificate else None
     runner.metrics = guarded(problem, problem.metrics, floor)
     runner.prepare(problem, list(choices.values()))
-    attempts: dict[str, Attempt] = {}
+    attempts: dict[str, MethodRun] = {}
     failed = {}
     least = known.objective if known is not None and known.certified else math.inf
     for label, choice in choices.items():
-        if runner.watch.ended:
+        if runner.early_stop.ended:
             break
         try:
             choice.method.require(problem)
-            done = runner.attempt(problem, replace(choice, name=label), least)
-            if not runner.watch.ended:
+            done = runner.tune_and_run(problem, replace(choice, name=label), least)
+            if not runner.early_stop.ended:
                 attempts[label] = done
         except KeyboardInterrupt:
-            runner.watch.ended = Status.INTERRUPTED
+            runner.early_stop.ended = Status.INTERRUPTED
         except Exception as error:  # a user's method may raise anything
             failed[label] = _cause(error)
     results = [done.result for done in attempts.values() if not done.result.diverged.all()]
-    if runner.watch.ended:
+    if runner.early_stop.ended:
         if not results:
             raise KeyboardInterrupt
         failed = {n: failed.get(n, "It was interrupted.") for n in choices if n not in attempts}

@@ -10,7 +10,7 @@ from nestopt.core.result import Result, Status
 from nestopt.solving.certify.certificate import Certificate, Finding, allowance
 from nestopt.solving.certify.feasibility import REMEDY
 from nestopt.solving.deterministic.minimise import SolverRun
-from nestopt.solving.method_run import Attempt, PilotRecord
+from nestopt.solving.method_run import MethodRun, PilotRecord
 
 DETERMINISTIC = "deterministic"
 SOLVED = 1e-6  # the largest gap of a method that has solved the problem
@@ -67,8 +67,8 @@ def report_solver_run(problem: Problem, found: SolverRun) -> Solution:
     )
 
 
-def report_attempt(
-    problem: Problem, done: Attempt, reference: SolverRun | None, ended: Status | None
+def report_method_run(
+    problem: Problem, done: MethodRun, reference: SolverRun | None, ended: Status | None
 ) -> Solution:
     """`reference` is the deterministic solver's answer, if that was asked for."""
     result, best, certificate = done.result, done.result.best, reference and reference.certificate

@@ -13,7 +13,7 @@ from nestopt.replication.analysis.tables import Table, latex_text, markdown_text
 CAPTION = "Final values, as mean ± standard deviation over the runs. The best mean is in bold."
 
 
-class Cell(NamedTuple):
+class FinalValue(NamedTuple):
     """A method that has a diverged run has no mean."""
 
     mean: float
@@ -69,28 +69,28 @@ class FinalValues(Table):
 
     _repr_markdown_ = markdown
 
-    def _rows(self, metric: str) -> Iterator[tuple[str, list[tuple[Cell, int | None]]]]:
+    def _rows(self, metric: str) -> Iterator[tuple[str, list[tuple[FinalValue, int | None]]]]:
         columns = self._blocks[metric]
         decimals = _decimals([cell for column in columns for cell in column])
         for row, label in enumerate(self._labels):
             yield label, [(column[row], decimals) for column in columns]
 
 
-def _column(results: Results, panel: str, metric: Metric) -> list[Cell]:
+def _column(results: Results, panel: str, metric: Metric) -> list[FinalValue]:
     cells = []
     for curve in results.curves:
         runs = results.get(panel, curve)
         ends = np.where(runs.diverged, np.nan, runs.metrics[metric.key][:, -1])
         deviation = ends.std(ddof=min(len(ends) - 1, 1))
         cells.append(
-            Cell(float(ends.mean()), float(deviation), len(ends), int(np.isnan(ends).sum()))
+            FinalValue(float(ends.mean()), float(deviation), len(ends), int(np.isnan(ends).sum()))
         )
     means = [cell.mean for cell in cells if not cell.diverged]
     best = (max if metric.key.endswith("accuracy") else min)(means, default=None)
     return [cell._replace(is_best=cell.mean == best) for cell in cells]
 
 
-def _decimals(cells: Sequence[Cell]) -> int | None:
+def _decimals(cells: Sequence[FinalValue]) -> int | None:
     """Enough for the median spread, or None where the sizes call for powers of ten."""
     sound = [cell for cell in cells if not cell.diverged]
     if not all(0.01 <= abs(cell.mean) < 1e4 for cell in sound):
@@ -99,7 +99,7 @@ def _decimals(cells: Sequence[Cell]) -> int | None:
     return min(max(1 - math.floor(math.log10(spread)), 1), 6) if spread else 4
 
 
-def _markdown(cell: Cell, decimals: int | None) -> str:
+def _markdown(cell: FinalValue, decimals: int | None) -> str:
     if cell.diverged:
         return f"{cell.diverged} of {cell.runs} diverged"
     mean, deviation, power = cell.digits(decimals)
@@ -107,7 +107,7 @@ def _markdown(cell: Cell, decimals: int | None) -> str:
     return f"**{text}**" if cell.is_best else text
 
 
-def _latex(cell: Cell, decimals: int | None) -> str:
+def _latex(cell: FinalValue, decimals: int | None) -> str:
     if cell.diverged:
         return rf"\multicolumn{{2}}{{c}}{{{cell.diverged} of {cell.runs} diverged}}"
     mean, deviation, power = cell.digits(decimals)

@@ -17,12 +17,12 @@ PROBED_STRETCHES = 12  # several epochs or stages of every method
 LATE = 1000  # stands for the end of an endless stretch
 
 
-class Probes(TypedDict):
+class ProbeLengths(TypedDict):
     opening: list[float]
     probe: list[float]
 
 
-def probes(problem: Problem, method: Method, limit: Cost, seed: int) -> Probes:
+def probes(problem: Problem, method: Method, limit: Cost, seed: int) -> ProbeLengths:
     """Two lengths of one run's move in each set of steps. Earlier releases had only the opening.
 
     The probe leaves most steps out, so it adds two sums. That of its steps' numbers tells the

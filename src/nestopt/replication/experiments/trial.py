@@ -22,7 +22,7 @@ from nestopt.core.sampling import seed_from
 from nestopt.errors import NestoptError, unknown
 from nestopt.replication import formats
 from nestopt.replication.data.prepared import Prepared
-from nestopt.replication.experiments.probes import Probes, probes
+from nestopt.replication.experiments.probes import ProbeLengths, probes
 from nestopt.replication.files import write_text
 from nestopt.replication.planning.job import Job
 from nestopt.replication.planning.solver_config import (
@@ -147,7 +147,7 @@ class Trial:
             parts.append(results)
         return [joined(self._aligned(results)) for results in zip(*parts, strict=True)]
 
-    def probes(self, options: Options) -> Probes:
+    def probes(self, options: Options) -> ProbeLengths:
         """Those of the first run."""
         runs = self._kept[0] if self._kept[0][:1] == [0] else [0]
         problem, _, (seed, *_) = next(self._instances(runs))
