@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from nestopt.replication.analysis import standings
 from nestopt.replication.analysis.effects import Effect
 from nestopt.replication.analysis.standings import Judged
-from nestopt.replication.analysis.study_pictures import overview, specification_curve
-from nestopt.replication.stored.verdict_file import SettingValues, Verdict
+from nestopt.replication.analysis.study_pictures import overview, specification_curve, summary
+from nestopt.replication.stored.verdict_file import OnBothSeeds, SettingValues, Verdict
 
 SETTINGS = {name: SettingValues("0", ["1"], "") for name in "abc"}
 WORDS = dict.fromkeys(["paper", "section", "evidence", "grade", "reason"], "")
@@ -112,3 +112,10 @@ def test_a_lone_reading_is_drawn_with_its_settings():
 
 def test_a_lone_reading_is_said_to_be_alone():
     assert standing({"": -1}).explanation == "Only one reading tests it, and there it fails."
+
+
+def test_the_summary_gives_each_claim_its_own_two_answers():
+    lost = OnBothSeeds(verdict="not reproduced", fresh_verdict="not reproduced")
+    claims = [standing({"": 1}), replace(standing({"": 1}), id="X2", rebuilt=lost)]
+    tiles = [[text.get_text() for text in axes.texts] for axes in summary(claims, "").axes]
+    assert tiles == [["X1 –", "X2 ✗"], ["X1 ✓", "X2 ✓"]]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,6 +26,8 @@ FITS_CAPTION = (
     "is drawn through the first point, since its constant is unknown; only slopes are compared."
 )
 COLUMNS = 4
+CONTROL_HEADROOM = 100  # times the highest measured value
+CUT_NOTE: dict[str, Any] = {"size": 6, "color": GREY, "ha": "right", "va": "top"}
 RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MEASURED = Style("Measured", BLUE, SOLID, "o")
 FITTED = Style("Fit", BLACK, SOLID, "")
@@ -181,6 +184,10 @@ def _draw_fit(
     result = f"{name}: {fit['estimate']:#.3g} (bound {fit['bound']:.3g})"
     axes.set_title(f"{paper['method']}{bracket}{form}\n{paper['case']}\n{result}", size=7, y=1.0)
     axes.set(xlabel=xlabel, ylabel=ylabel, yscale="log")
+    # A control that hardly converges would flatten all else. The CSV keeps its numbers.
+    if axes.get_ylim()[1] > (top := CONTROL_HEADROOM * max(*mean, *bound)):
+        axes.set_ylim(min(*mean, *bound) / 3, top)
+        axes.text(0.98, 0.97, "the control goes higher", transform=axes.transAxes, **CUT_NOTE)
     _log_ticks(axes.yaxis)
     if kind == "contraction":
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from textwrap import fill
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 from msgspec import UNSET
 
 from nestopt.replication.analysis import answers
@@ -22,7 +22,8 @@ from nestopt.replication.analysis.style import (
     use_our_settings,
 )
 from nestopt.replication.analysis.verdicts import part_name
-from nestopt.replication.stored.verdict_file import ReadingVerdict, StudyVerdict
+from nestopt.replication.planning.claims import PAPERS
+from nestopt.replication.stored.verdict_file import NOT_TESTED, ReadingVerdict, StudyVerdict
 
 MARKS: dict[str, dict[str, Any]] = {
     YES: {"marker": "s", "color": BLUE, "label": "Holds"},
@@ -30,6 +31,52 @@ MARKS: dict[str, dict[str, Any]] = {
     NO: {"marker": "X", "color": RED, "label": "Fails"},
 }
 MAIN_SHADE, APART_SHADE = "#e6e6e6", "#f6e8f0"
+
+
+class Tile(NamedTuple):
+    colour: str
+    sign: str
+    words: str
+
+
+TILES = {
+    YES: Tile("#a6d4f2", "✓", "The claim holds"),
+    TOO_CLOSE: Tile("#f7ee9c", "≈", "Too close to call"),
+    NO: Tile("#f5b88e", "✗", "Some comparison fails"),
+    NOT_TESTED: Tile("#e4e4e4", "–", "Not tested"),
+}
+
+
+def summary(verdicts: Sequence[StudyVerdict], note: str) -> Figure:
+    """Each paper's claims under the two questions, in words that need no glossary."""
+    use_our_settings(9)
+    papers: dict[str, list[Answered]] = {}
+    for verdict in verdicts:
+        papers.setdefault(verdict.paper, []).append(Answered.in_study(verdict))
+    figure = Figure(figsize=(7.6, 0.36 * len(papers) + 1.05), layout="constrained")
+    rebuilt, fair = figure.subplots(1, 2, sharex=True, sharey=True)
+    for row, claims in enumerate(papers.values()):
+        for column, claim in enumerate(claims):
+            for axes, answer in ((rebuilt, claim.rebuilt), (fair, claim.fair)):
+                tile = TILES.get(answer.word, TILES[NOT_TESTED])
+                corner = column - 0.45, row - 0.42
+                axes.add_patch(Rectangle(corner, 0.9, 0.84, facecolor=tile.colour))
+                text = literal(f"{claim.verdict.id} {tile.sign}")
+                axes.text(column, row, text, ha="center", va="center", size=8)
+    rebuilt.set_title("With settings nearest to the paper")
+    fair.set_title("With all methods tuned alike")
+    rebuilt.set_yticks(range(len(papers)), [PAPERS.get(paper, paper) for paper in papers])
+    widest = max(map(len, papers.values()), default=1)
+    for axes in (rebuilt, fair):
+        axes.set(xticks=[], xlim=(-0.5, widest - 0.4), ylim=(max(len(papers), 1) - 0.5, -0.5))
+        axes.set_frame_on(False)
+        axes.tick_params(length=0, labelsize=9)
+        axes.grid(False)
+    key = [Patch(color=tile.colour, label=f"{tile.sign} {tile.words}") for tile in TILES.values()]
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), handlelength=1.2)
+    if note:
+        figure.suptitle(literal(note), size=7, color=RED)
+    return figure
 
 
 def overview(verdicts: Sequence[StudyVerdict], note: str) -> Figure:

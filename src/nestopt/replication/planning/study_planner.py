@@ -46,7 +46,7 @@ def plan_study(planner: RunPlanner) -> None:
 def _overview(planner: RunPlanner, claims: list[Claim], folder: str) -> str:
     verdicts = Path(folder, "verdicts.json")
     inputs = [verdicts.as_posix(), record_path(verdicts).as_posix()]
-    outputs = [f"{folder}/overview.{suffix}" for suffix in ("pdf", "png")]
+    outputs = [f"{folder}/{name}" for name in ("overview.pdf", "overview.png", "summary.png")]
     outputs += [f"{folder}/claims/{claim.id}.png" for claim in claims]
     return planner.jobs.add("overview", inputs, outputs, planner.output_config(folder))
 
