@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 QUIETLY := $(BIN)/python -m nestopt.replication.workflow.make_command --cores $(CORES)
 
-.PHONY: all setup notebook smoke study reference reference-study test lint bench lock
+.PHONY: all setup notebook smoke study reference reference-study test lint docs bench lock
 
 all: .venv/.run
 	@$(QUIETLY)
@@ -30,7 +30,7 @@ FORCE:
 	@$(INSTALL) --no-build-isolation --editable .
 	@touch $@
 
-# Also Jupyter, pandas, Slurm's plugin, the RO-Crate export, the tests and the benchmarks.
+# Also Jupyter, pandas, Slurm's plugin, the RO-Crate export, the tests, the benchmarks and Sphinx.
 setup: .venv/.installed
 
 .venv/.installed: .venv/.run requirements.lock
@@ -55,6 +55,12 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
+
+# Built from nothing each time, since Sphinx cannot tell when the code behind a page has changed.
+docs: setup
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs site
+	@echo Open site/index.html
 
 bench: setup
 	$(BIN)/python -m benchmarks
