@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-WITH_COMMANDS = ("commands.md", "data.md", "extending.md", "figures.md", "your-paper.md")
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_COMMANDS = ("data.md", "extending.md", "figures.md", "solve.md", "your-paper.md")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"# ([\w/]+\.(?:py|yaml))\n")
 
@@ -65,3 +65,15 @@ def test_the_examples_run(page, tmp_path):
 def test_links_lead_to_files_and_headings(page):
     assert [file for file, _ in links(page) if not file.exists()] == []
     assert [(file.name, at) for file, at in links(page) if at and at not in anchors(file)] == []
+
+
+def test_the_index_leads_to_every_page():
+    listed = {file.name for file, _ in links(ROOT / "docs/index.md")}
+    assert {page.name for page in ROOT.glob("docs/*.md")} - listed == {"index.md"}
+
+
+def test_the_reference_shows_the_help_of_every_command():
+    usage = subprocess.check_output([sys.executable, "-m", "nestopt", "--help"], text=True)
+    page = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
+    commands = re.findall(r"^    (\w+) ", usage, re.MULTILINE)
+    assert sorted(re.findall(r"<!-- help: (\w+) -->", page)) == sorted(commands)

@@ -11,6 +11,7 @@ from contextlib import redirect_stdout, suppress
 from dataclasses import MISSING, fields, is_dataclass
 from importlib import import_module
 from pkgutil import resolve_name
+from typing import get_args, get_type_hints, is_typeddict
 
 import yaml
 from sphinx.application import Sphinx
@@ -56,31 +57,78 @@ def listing(kind: str, page: str) -> str:
 
 
 def keys(name: str, page: str) -> str:
-    """A table of a schema's or a format's fields, as its docstring describes them."""
-    schema = resolve_name(name)
-    meanings = {}
-    for base in reversed(schema.__mro__):
-        for section in ATTRIBUTES.findall(inspect.cleandoc(base.__doc__ or "") + "\n"):
-            for names, text in ATTRIBUTE.findall(section):
-                meanings |= dict.fromkeys(names.split(", "), " ".join(text.split()))
-    rows = ["| Key | Meaning |", "|---|---|"]
-    for key, default in defaults(schema).items():
-        meaning = f"{meanings.get(key, '')} {default}".replace("|", r"\|")
-        rows.append(f"| `{key}` | {meaning} |")
-    summary = ATTRIBUTES.sub("", inspect.cleandoc(schema.__doc__ or "") + "\n")
-    is_signature = summary.startswith(f"{schema.__name__}(")  # a dataclass without a docstring
-    return "\n".join(["" if is_signature else summary, *rows])
+    """Tables of the fields of a schema or a format, and of the records that it holds."""
+    earlier = [text for kind, text in REQUEST.findall(page) if kind == "keys"]
+    shown: set[type] = set()
+    try:
+        for other in earlier[: earlier.index(name)]:
+            tables(resolve_name(other), "", shown)
+        return tables(resolve_name(name), "", shown)
+    except (ImportError, AttributeError) as error:
+        getLogger(__name__).warning(f"The keys of {name} cannot be listed: {error}")
+        return ""
 
 
-def defaults(schema: type) -> dict[str, str]:
-    """Each field's name, with a sentence on its default if a config may leave it out."""
-    if not is_dataclass(schema):
-        return dict.fromkeys(getattr(schema, "__struct_fields__", schema.__annotations__), "")
+def tables(record: type, path: str, shown: set[type]) -> str:
+    """`path` leads to the record from the top of its file. What is `shown` is not repeated."""
+    hints = get_type_hints(record)
+    inherited = {key for base in shown if base in record.__mro__ for key in get_type_hints(base)}
+    shown.add(record)
+    meanings, defaults = meanings_of(record), defaults_of(record)
+    rows, others = [], []
+    for key in (key for key in hints if key not in inherited):
+        meaning = f"{meanings.get(key, '')} {defaults.get(key, '')}".strip().replace("|", r"\|")
+        if meaning:
+            rows.append(f"| `{key}` | {meaning} |")
+        else:
+            others.append(f"`{key}`")
+    parts = [f"### {path}" if path else "", ATTRIBUTES.sub("", docstring(record))]
+    if rows:
+        parts.append("\n".join(["| Key | Meaning |", "|---|---|", *rows]))
+    if others:
+        parts.append(f"{'Other keys' if rows else 'Keys'}: {', '.join(others)}.")
+    for key, hint in hints.items():
+        for inner in records_in(hint):
+            if inner not in shown and shown.isdisjoint(inner.__mro__):
+                parts.append(tables(inner, f"{path}.{key}".lstrip("."), shown))
+    return "\n\n".join(parts)
+
+
+def records_in(hint: object) -> list[type]:
+    if inspect.isclass(hint) and hint.__module__.startswith("nestopt."):
+        return [hint] if docstring(hint) and get_type_hints(hint) else []
+    return [record for part in get_args(hint) for record in records_in(part)]
+
+
+def docstring(record: type) -> str:
+    """Without examples, and empty where a dataclass has only its signature for one."""
+    text = inspect.cleandoc(record.__doc__ or "").split("\nExample")[0]
+    return "" if not text or text.startswith(f"{record.__name__}(") else text + "\n"
+
+
+def meanings_of(record: type) -> dict[str, str]:
+    """A TypedDict forgets its bases, so any class beside it with only its keys is taken for one."""
+    own = get_type_hints(record).keys()
+    beside = [
+        each for each in vars(import_module(record.__module__)).values() if is_typeddict(each)
+    ]
+    bases = [each for each in beside if each.__annotations__.keys() <= own]
+    return {
+        key: " ".join(text.split())
+        for each in [*bases, *reversed(record.__mro__)]
+        for section in ATTRIBUTES.findall(docstring(each))
+        for names, text in ATTRIBUTE.findall(section)
+        for key in names.split(", ")
+    }
+
+
+def defaults_of(record: type) -> dict[str, str]:
+    """The schemas of configs are dataclasses. The formats of results are not, and show none."""
     return {
         each.name: described(
             each.default if each.default_factory is MISSING else each.default_factory()
         )
-        for each in fields(schema)
+        for each in (fields(record) if is_dataclass(record) else ())
     }
 
 
