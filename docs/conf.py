@@ -14,12 +14,12 @@ extensions = [
     "repository_links",
 ]
 exclude_patterns = ["_site"]
-smartquotes = False  # it would turn --flags into dashes
 highlight_language = "python"
 myst_heading_anchors = 3
 
 default_role = "literal"
 add_module_names = False
+toc_object_entries_show_parents = "hide"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the shapes, which the types do not
 autodoc_inherit_docstrings = False
