@@ -14,6 +14,7 @@ extensions = [
     "repository_links",
 ]
 exclude_patterns = ["_site"]
+smartquotes_action = "D"  # dashes only, since the equations have primes
 highlight_language = "python"
 myst_heading_anchors = 3
 
