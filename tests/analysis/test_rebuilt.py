@@ -108,8 +108,8 @@ def test_a_baseline_that_departs_from_its_paper_is_labelled():
 
 
 def reported():
-    """The answers in the README, which another test holds to the published reference."""
-    page = (ROOT / "README.md").read_text(encoding="utf-8")
+    """The answers in the manual, which another test holds to the published reference."""
+    page = (ROOT / "docs/replication.md").read_text(encoding="utf-8")
     rows = [line.split(" | ") for line in page.splitlines() if re.match(r"\| [A-Z]\d \|", line)]
     assert len(rows) == 18
     return [

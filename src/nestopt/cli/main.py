@@ -128,7 +128,7 @@ def _parser() -> ArgumentParser:
     choices = "methods, problems, datasets, or the name of one method or problem"
     added.add_argument("what", nargs="?", metavar="WHAT", help=choices)
 
-    details = "It overwrites nothing. Running the workflow needs the `workflow` extra."
+    details = "It overwrites nothing. Running the workflow needs the extra `run` or `workflow`."
     added = command("init", "init_folder:run", "lay the workflow out in a folder", details)
     added.add_argument("folder", nargs="?", type=Path, default=".", help="default: the current one")
     added.add_argument("--bare", action="store_true", help="without the four papers' experiments")

@@ -137,7 +137,7 @@ class CertificateFields(TypedDict):
 class ResultFile(RunOutcome, MethodFields, Setup):
     """The `result.json` of `nestopt solve`.
 
-    It also has the fields of `MethodFields` and `Setup`, and the best run's of `RunOutcome`.
+    Where there are several runs, the fields of a run are the best one's.
 
     Attributes:
         version: The format's version, 1.
@@ -181,7 +181,7 @@ class ResultFile(RunOutcome, MethodFields, Setup):
 
 
 class RankingEntry(MethodFields):
-    """One method in a ranking. It also has the fields of `MethodFields`.
+    """One method in a ranking.
 
     Attributes:
         rank: Its place, from 1.
@@ -224,7 +224,7 @@ class Reference(TypedDict):
 
 
 class RankingFile(Setup):
-    """The `ranking.json` of `nestopt compare`. It also has the fields of `Setup`.
+    """The `ranking.json` of `nestopt compare`.
 
     Attributes:
         version: The format's version, 1.

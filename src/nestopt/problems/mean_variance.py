@@ -22,6 +22,7 @@ def mean_variance(
         returns: Periods by assets. The default weights suit returns in percent.
         form: `moments` is g_j = (h_j, h_j²) under a deterministic f(y, z) = -y - λy² + λz.
             `two_layer` is G_j = (x, h_j) under F_i(p, c) = -c + λ(⟨r_i, p⟩ - c)².
+            Here h_j = ⟨r_j, x⟩ is the return of day j.
     """
     returns, risk = validation.matrix("returns", returns), validation.weight("risk", risk)
     assets, prox = returns.shape[1], L1(validation.weight("l1", l1))

@@ -20,9 +20,10 @@ Kind = TypeVar("Kind", bound=Verdict)
 
 @dataclass
 class PaperFinding:
-    """Sentences written by hand, with the answers that they rest on."""
+    """Our own sentences, with the answers that they rest on. The README has those `in_short`."""
 
     text: str = MISSING
+    in_short: list[str] = field(default_factory=list)  # the paper, then each of the two questions
     rebuilt: dict[str, str] = field(default_factory=dict)  # by claim
     equal_tuning: dict[str, str] = field(default_factory=dict)
     within: float | None = None  # points, of the printed table
@@ -73,10 +74,20 @@ class Findings:
         """Ours on a paper, if this run supports them."""
         if (finding := self._written.papers.get(paper)) is None:
             return ""
-        distances = [winner.distance for _, _, winner in self._searches(paper) if winner.distance]
-        if finding.is_supported(self.claims, distances):
+        if self._supports(paper, finding):
             return finding.text
         return f"These answers differ from those that our finding in {FINDINGS} rests on."
+
+    def in_short(self, paper: str) -> list[str]:
+        """What the paper is and our words on the two questions, if this run supports them."""
+        finding = self._written.papers.get(paper)
+        if finding and finding.in_short and self._supports(paper, finding):
+            return finding.in_short
+        return ["", "", ""]
+
+    def _supports(self, paper: str, finding: PaperFinding) -> bool:
+        distances = [winner.distance for _, _, winner in self._searches(paper) if winner.distance]
+        return finding.is_supported(self.claims, distances)
 
     def tried(self, paper: str) -> int:
         return sum(winner.tried for _, _, winner in self._searches(paper))

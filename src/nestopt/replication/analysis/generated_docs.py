@@ -7,7 +7,6 @@ from pathlib import Path
 from nestopt.replication import formats
 from nestopt.replication.analysis import answers
 from nestopt.replication.analysis import verdicts as judged
-from nestopt.replication.analysis.explanations import listed
 from nestopt.replication.analysis.findings import Findings
 from nestopt.replication.analysis.passages import replaced
 from nestopt.replication.analysis.style import style
@@ -38,12 +37,7 @@ def refreshed(page: str, reference: Path, root: Path = Path()) -> str:
 
 
 def _findings(findings: Findings) -> dict[str, str]:
-    tried = [f"{findings.tried(key):,} for {paper}" for key, paper in PAPERS.items()]
-    passages = {
-        "answers": f"**{answers.count(findings.claims)}**\n\n"
-        f"{answers.table(findings.claims).markdown()}\n"
-        f"The search tried these numbers of settings: {listed(tried)}.\n"
-    }
+    passages = {"papers": _papers(findings)}
     for paper in PAPERS:
         claims = findings.of(paper)
         parts = [markdown_text(findings.sentences(paper)) + "\n", answers.table(claims).markdown()]
@@ -57,6 +51,22 @@ def _findings(findings: Findings) -> dict[str, str]:
         )
         passages[paper] = "\n".join([*parts, findings.settings(paper).markdown()])
     return passages
+
+
+def _papers(findings: Findings) -> str:
+    rows = []
+    for paper, name in PAPERS.items():
+        claims, (about, rebuilt, fair) = findings.of(paper), findings.in_short(paper)
+        row = [f"{name} {about}"]
+        for given, words in (
+            ([c.rebuilt for c in claims], rebuilt),
+            ([c.fair for c in claims], fair),
+        ):
+            holding = sum(answer.word == answers.YES for answer in given)
+            row.append(f"{holding} of {len(claims)} claims. {words}")
+        rows.append(row)
+    header = ["Paper", "Could we get its results?", "Do they survive equal tuning of all methods?"]
+    return Table(header, rows).markdown()
 
 
 def _bounds(bounds: list[Verdict]) -> str:

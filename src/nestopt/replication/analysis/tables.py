@@ -25,6 +25,8 @@ _FORMULA = re.compile(r"[=@\t\r]|[+-](?!(\d+\.?\d*|\.\d+)(e[+-]?\d+)?($| [±(\[]
 
 @dataclass
 class Table:
+    """Cells of plain text or numbers, which `markdown`, `latex` and `csv` write out."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
 

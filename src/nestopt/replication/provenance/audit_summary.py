@@ -77,7 +77,11 @@ def _last_words(audit: Audit, has_command: bool) -> list[str]:
     faults = _some([f"{file.status}: {file.path}" for file in audit.faults], 2 * _MOST)
     again = "run the command under Remake" if has_command else "make them again"
     remedy = "from git" if audit.published else f"or {again}"
-    return ["Audit FAILED.", *(f"  {line}" for line in faults), f"Restore them {remedy}."]
+    lines = ["Audit FAILED.", *(f"  {line}" for line in faults), f"Restore them {remedy}."]
+    if not audit.published and any(file.origin for file in audit.faults):
+        lines.append("No job remakes a raw file. To fetch it again, delete it and run the workflow")
+        lines.append("with --config refresh=true.")
+    return lines
 
 
 def _data(audit: Audit) -> list[str]:
@@ -178,7 +182,7 @@ def _commit(commit: str | None, dirty: bool | None) -> str:
 
 def _command(record: JobRecord, audit: Audit) -> str:
     target = audit.targets[0].path
-    # Snakemake does not notice that a result was altered, or that one behind a figure is gone.
+    # The Snakefiles of earlier releases do not notice that a result was altered, or is gone.
     damaged = [
         shlex.quote(name)
         for name, job in audit.jobs.items()
