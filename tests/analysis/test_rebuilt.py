@@ -126,7 +126,7 @@ def test_the_results_support_each_finding_and_other_results_would_not(paper):
     winners = searches.read_winners(ROOT / searches.FOUND, SPACES)
     distances = [w.distance for n, w in winners.items() if SPACES[n].paper == paper and w.distance]
     claims = reported()
-    assert finding.is_supported(claims, distances)
+    assert finding.is_supported(claims, distances) and len(finding.in_short) == 3
     assert 2 <= len(re.findall(r"\.(?: |$)", finding.text)) <= 3
     for question in ("rebuilt", "fair"):
         changed = [replace(claim, **{question: Answer("not tested")}) for claim in claims]

@@ -9,6 +9,7 @@ from nestopt.errors import NestoptError
 from nestopt.replication.files import sha256
 from nestopt.replication.provenance import run_records, sources
 from nestopt.replication.provenance.audit import audit
+from nestopt.replication.provenance.audit_summary import summary
 
 
 def faults(result):
@@ -41,6 +42,13 @@ def test_one_changed_byte_at_any_link_names_that_file_alone(project, monkeypatch
 def test_missing_is_not_changed(project, name):
     (project.root / name).unlink()
     assert faults(audit(project.figures / "civr/fig1.png")) == {name: "missing"}
+
+
+@pytest.mark.parametrize("name", ["data/store/french.zip", "results/data/french.provenance.json"])
+def test_only_a_lost_raw_file_is_to_be_fetched_again(project, name):
+    (project.root / name).unlink()
+    words = summary(audit(project.figures / "civr/fig1.png"), None)
+    assert ("refresh=true" in words) == name.startswith("data/")
 
 
 def test_every_output_finds_its_record(project):

@@ -17,7 +17,7 @@ rule download:
         ENVIRONMENT
     params:
         **parameters(RECEIPT, "strict", "refresh"),
-        offer=offer,
+        mirror_state=mirror_state,
     shell:
         COMMAND
 

@@ -57,16 +57,19 @@ def _papers(findings: Findings) -> str:
     rows = []
     for paper, name in PAPERS.items():
         claims, (about, rebuilt, fair) = findings.of(paper), findings.in_short(paper)
-        row = [f"{name} {about}"]
-        for given, words in (
-            ([c.rebuilt for c in claims], rebuilt),
-            ([c.fair for c in claims], fair),
-        ):
-            holding = sum(answer.word == answers.YES for answer in given)
-            row.append(f"{holding} of {len(claims)} claims. {words}")
-        rows.append(row)
+        rows.append(
+            [
+                f"{name} {about}",
+                f"{_holding([claim.rebuilt for claim in claims])} {rebuilt}",
+                f"{_holding([claim.fair for claim in claims])} {fair}",
+            ]
+        )
     header = ["Paper", "Could we get its results?", "Do they survive equal tuning of all methods?"]
     return Table(header, rows).markdown()
+
+
+def _holding(given: list[answers.Answer]) -> str:
+    return f"{sum(answer.word == answers.YES for answer in given)} of {len(given)} claims."
 
 
 def _bounds(bounds: list[Verdict]) -> str:
