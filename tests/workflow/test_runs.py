@@ -239,8 +239,11 @@ def test_snakemakes_own_report_works(project):
 def test_the_report_takes_what_the_run_does_not_test_from_the_published_study(project):
     verdicts = json.loads((project.folder / "figures/verdicts.json").read_text())
     verdicts[0] |= {"verdict": "not reproduced", "comparisons": {"hold": 5, "fail": 1}}
-    reading = {"reading": "batch: 1", "counts": True}
-    verdicts[0]["readings"] = [reading | dict.fromkeys(["verdict", "fresh_verdict"], "reproduced")]
+    reading = {"reading": "batch: 1", "values": {"batch": "1"}, "overrides": [], "parts": []}
+    reading |= {"counts": True, "holds": True}
+    reading |= dict.fromkeys(["verdict", "fresh_verdict"], "reproduced")
+    study = {"standing": "depends", "decided_by": [], "explanation": "", "flips": [], "parts": []}
+    verdicts = [each | study | {"settings": {}, "readings": [reading]} for each in verdicts]
     write_json(project.folder / "figures/reference/study/verdicts.json", verdicts)
     assert project.pending() == {"figures/report.html"}
     project.snakemake()
