@@ -185,7 +185,8 @@ def _draw_fit(
     axes.set_title(f"{paper['method']}{bracket}{form}\n{paper['case']}\n{result}", size=7, y=1.0)
     axes.set(xlabel=xlabel, ylabel=ylabel, yscale="log")
     # A control that hardly converges would flatten all else. The CSV keeps its numbers.
-    if axes.get_ylim()[1] > (top := CONTROL_HEADROOM * max(*mean, *bound)):
+    top = CONTROL_HEADROOM * max(*mean, *bound)
+    if axes.dataLim.y1 > CONTROL_HEADROOM * top:
         axes.set_ylim(min(*mean, *bound) / 3, top)
         axes.text(0.98, 0.97, "the control goes higher", transform=axes.transAxes, **CUT_NOTE)
     _log_ticks(axes.yaxis)
