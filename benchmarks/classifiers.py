@@ -38,7 +38,7 @@ def _nestopt(features: Any, labels: np.ndarray, name: str, step: float) -> float
     problem, method = classification(features, labels), get_method(name, step=step)
     draws = EPOCHS * len(labels)
     budget = Budget(samples=draws) if name == "prox_saga" else Budget(steps=draws)
-    return timed(lambda: solve(problem, method, budget, records=1))[0] / draws
+    return timed(lambda: solve(problem, method, budget, records=1, engine="compiled"))[0] / draws
 
 
 def _scikit_learn(features: Any, labels: np.ndarray) -> float:
