@@ -109,9 +109,8 @@ settings:
     main: per task in new pools
     evidence: >-
       The paper's objective has fixed tasks, and code by a co-author keeps a tracker for each. The
-      main form is the one with the least tuned validation score, as a mean over the eight methods
-      and both panels on the dense network.
-    given: &small {network: dense}
+      main form had the least tuned validation error, as a mean over the eight methods, while NLASG
+      drew one support set. With two, fixed pools lead by 0.15 points, but SMVR-FS collapses on them.
     values:
       per task in fixed pools: [problem.trackers=fixed]
       one for all tasks:
