@@ -111,6 +111,7 @@ settings:
       The paper's objective has fixed tasks, and code by a co-author keeps a tracker for each. The
       main form had the least tuned validation error, as a mean over the eight methods, while NLASG
       drew one support set. With two, fixed pools lead by 0.15 points, but SMVR-FS collapses on them.
+    given: &small {network: dense}
     values:
       per task in fixed pools: [problem.trackers=fixed]
       one for all tasks:
