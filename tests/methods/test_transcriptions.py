@@ -45,6 +45,8 @@ CASES = {
             {"shared": True, "batch": 4},
             {"restarts": False, **CAPPED},
             {"capped": False, **CAPPED},
+            {"restarts": False, "capped": False, **EPOCHS},
+            {"restarts": False, "capped": False, "growth": 1.0, **EPOCHS},
             {"growth": 1.0, "decay": 1.0, "batch": 2, "epoch": 2, "restart_batch": 3},
         ],
     ),
