@@ -11,8 +11,10 @@ import numpy as np
 
 from nestopt.replication.analysis.tables import Table
 from nestopt.replication.planning.cache import load_plan
+from nestopt.replication.planning.job import Job
 from nestopt.replication.planning.plan import Options
 
+REPORT = "figures/report.html"
 USAGE = re.compile(r"^(\S+): ([\d.]+) CPU s, of which ([\d.]+) s to start; peak (\d+) MB$", re.M)
 # What a stage loads after its job has begun, and so outside the log's figure for start-up.
 KERNELS = "from nestopt.kernels.interpreter import machine; machine()"
@@ -27,16 +29,19 @@ def measure() -> Table:
     logs = [*Path("results/logs").rglob("*.log"), *Path("results/default").rglob("*.log")]
     used = {line[0]: line[1:] for log in logs for line in USAGE.findall(log.read_text())}
     stages = defaultdict(list)
-    jobs, wanted = load_plan(Options()).jobs, {"figures/report.html"}
-    for job in reversed(jobs.values()):
-        wanted |= set(job.inputs) if wanted & set(job.outputs) else set()
-    for output, job in ((name, job) for name, job in jobs.items() if name in wanted):
+    jobs = _needed(load_plan(Options()).jobs, [REPORT])
+    shown = [name for name in jobs if name.startswith("figures/") and name != REPORT]
+    main = {REPORT, *_needed(jobs, [name for name in shown if "/rebuilt/" not in name])}
+    costs = {}
+    for output, job in jobs.items():
         if output not in used:
             raise SystemExit(f"There is no log for {output}. Run `make` first.")
         stage = job.stage + (", MAML" if "/smvr_fig4/" in output else "")
         seconds, start_up, peak = map(float, used[output])
-        stages[stage].append([seconds, start_up + _seconds_of(LOADED.get(stage, "pass")), peak])
-    stages["all"] = [job for each in stages.values() for job in each]
+        costs[output] = [seconds, start_up + _seconds_of(LOADED.get(stage, "pass")), peak]
+        stages[stage].append(costs[output])
+    stages["all"] = list(costs.values())
+    stages["the rebuilt reading alone"] = [costs[name] for name in costs if name not in main]
     total, rows = sum(job[0] for job in stages["all"]), []
     for stage, each in stages.items():
         seconds, start_up, peak = np.transpose(each)
@@ -45,6 +50,14 @@ def measure() -> Table:
         rows.append([stage, len(each), f"{seconds.sum():.0f}", *shares, *largest])
     header = ["Stage", "Jobs", "CPU s", "Share", "Of which start-up", "Longest job, s", "Peak MB"]
     return Table(header, rows)
+
+
+def _needed(jobs: dict[str, Job], targets: list[str]) -> dict[str, Job]:
+    wanted = set(targets)
+    for job in reversed(jobs.values()):
+        if wanted & set(job.outputs):
+            wanted |= set(job.inputs)
+    return {name: job for name, job in jobs.items() if wanted & set(job.outputs)}
 
 
 @cache

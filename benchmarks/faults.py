@@ -139,8 +139,8 @@ CHANGES = [
         [
             (
                 "replication/workflow/stages/run.py",
-                'job.config["runs"]',
-                '[r + 99 for r in job.config["runs"]]',
+                'config["runs"]',
+                '[r + 99 for r in config["runs"]]',
             )
         ],
         ["vrsc_pg/fig2", "civr/fig1", "nested_spider/fig4", "smvr/fig1", "smvr/fig2"],
@@ -156,6 +156,9 @@ CHANGES = [
 
 
 def measure() -> Table:
+    for name, old, _ in (edit for change in (ON_AVX2, *CHANGES) for edit in change.edits):
+        if old not in Path("src/nestopt", name).read_text(encoding="utf-8"):
+            raise SystemExit(f"{name} no longer has {old!r}. Bring this benchmark up to date.")
     work = Path(mkdtemp(prefix="nestopt-faults-"))
     print(f"The runs are kept in {work}.", file=sys.stderr)
     base = work / "0"
@@ -174,9 +177,7 @@ def measure() -> Table:
 def _tried(change: Change, folder: Path, reference: Path) -> list[object]:
     for name, old, new in change.edits:
         path = folder / "src/nestopt" / name
-        if old not in (text := path.read_text(encoding="utf-8")):
-            raise SystemExit(f"{name} no longer has {old!r}. Bring this benchmark up to date.")
-        path.write_text(text.replace(old, new), encoding="utf-8")
+        path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     own = {"PYTHONPATH": str(folder / "src"), "XDG_CACHE_HOME": str(folder.parent / "cache")}
     if mirror := os.environ.get("NESTOPT_MIRROR"):
         own["NESTOPT_MIRROR"] = str(Path(mirror).resolve())
