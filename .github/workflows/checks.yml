@@ -53,5 +53,5 @@ jobs:
       - name: Run the tests that need neither Snakemake nor POSIX
         run: >-
           python -m pytest
-          tests/core tests/kernels tests/methods tests/problems tests/readers tests/solving
-          --ignore=tests/solving/test_workflow_optimum.py
+          tests/test_api.py tests/core tests/kernels tests/methods tests/problems tests/readers
+          tests/solving --ignore=tests/solving/test_workflow_optimum.py
