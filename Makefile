@@ -21,13 +21,15 @@ figures/%: .venv/.run FORCE
 
 FORCE:
 
-# What a run needs, and no more.
+# What a run needs, and no more. pip compiles no editable source, and under PYTHONDONTWRITEBYTECODE
+# every job would then do so again.
 .venv/.run: requirements-run.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 13) else "The lock file is for Python 3.11 to 3.13. Name one: make PYTHON=python3.12")'
 	@echo Installing into .venv
 	@$(PYTHON) -m venv .venv
 	@$(INSTALL) --require-hashes -r requirements-run.lock
 	@$(INSTALL) --no-build-isolation --editable .
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 # Also Jupyter, pandas, Slurm's plugin, the RO-Crate export, the tests, the benchmarks and Sphinx.

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from nestopt.errors import NestoptError
+from nestopt.replication.memo import kept_in
 from nestopt.replication.planning.plan import Options
 from nestopt.replication.planning.planner import make_plan
 from nestopt.replication.provenance.audit import audit
@@ -139,9 +140,10 @@ def test_a_study_runs_is_cached_and_is_published(project):
     assert audit(study / "claims/M1.png").ok and audit(study.parent / "mine/fig1.png").ok
 
 
-def test_the_tracked_study_can_be_planned_and_gives_each_claim_three_readings(monkeypatch):
+def test_the_tracked_study_is_planned_with_three_readings_for_each_claim(monkeypatch, tmp_path):
     monkeypatch.chdir(ROOT)
-    config = make_plan(Options(study=True)).jobs["figures/study/verdicts.json"].config
+    with kept_in(tmp_path / "memo", ""):
+        config = make_plan(Options(study=True)).jobs["figures/study/verdicts.json"].config
     varied = [reading["experiment"] for reading in config["readings"]]
     with_curves = [name for name, each in config["experiments"].items() if each["labels"]]
     assert [name for name in with_curves if varied.count(name) < 3] == []
