@@ -81,4 +81,4 @@
     - {<<: *maml, part: SMVR-ADAM beats SMVR, winners: [smvr_adam], losers: [smvr]}
   caveat: >-
     The study's network is smaller than that of MAML's paper, and each method has three runs, so the
-    intervals are too narrow and one failing comparison says little.
+    intervals are too narrow.
