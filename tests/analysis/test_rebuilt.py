@@ -1,6 +1,7 @@
 """The search's score and its control on made-up rows, and the tracked spaces and findings."""
 
 import csv
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -132,6 +133,23 @@ def test_the_results_support_each_finding_and_other_results_would_not(paper):
         changed = [replace(claim, **{question: Answer("not tested")}) for claim in claims]
         assert not finding.is_supported(changed, distances)
     assert finding.is_supported(claims, [99.0]) == (finding.within is None)
+
+
+def test_fresh_seeds_change_only_the_three_answers_that_the_manual_names():
+    claims = json.loads((ROOT / "figures/reference/study/verdicts.json").read_text("utf-8"))
+    changed = {
+        (claim["id"], question): tuple(outcome["fresh_comparisons"].values())
+        for claim in claims
+        if claim["readings"]
+        for question, outcome in [("rebuilt", claim["rebuilt"]), ("fair", claim["readings"][0])]
+        if outcome and outcome["verdict"] != outcome["fresh_verdict"]
+    }
+    # The comparisons that hold, are too close to call, and fail.
+    assert changed == {
+        ("S1", "rebuilt"): (95, 1, 0),
+        ("V3", "rebuilt"): (3, 0, 0),
+        ("N5", "fair"): (4, 0, 0),
+    }
 
 
 def test_a_setting_with_given_values_is_varied_only_there():
