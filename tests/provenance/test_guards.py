@@ -138,6 +138,27 @@ def test_a_verdict_that_changed_by_a_close_call_is_equivalent(project):
     assert statuses["verdict fast"] == "equivalent"
 
 
+def test_a_studys_verdict_differs_if_only_its_standing_does(project):
+    def judged(standing):
+        rest = {"decided_by": [], "explanation": "", "flips": [], "settings": {}, "readings": []}
+        claim = {"id": "fast", "verdict": "reproduced", "standing": standing, **rest}
+        project.job("verdicts", {"figures/verdicts.json": stored.verdicts(claim)})
+
+    for path in project.figures.glob("report.*"):
+        path.unlink()
+    judged("robust")
+    publish(project.figures, project.reference)
+    assert outcome(project)[1]["verdict fast"] == "agrees"
+    judged("depends")
+    assert outcome(project)[1]["verdict fast"] == "differs"
+
+
+def test_a_figure_on_a_data_set_that_the_reference_lacks_is_skipped(project):
+    publish(project.figures, project.reference)
+    project.figure("civr/fig1", [project.experiment("rcv1")], curve([5]))
+    assert outcome(project)[1]["civr/fig1.csv"].startswith("other data")
+
+
 def test_the_audit_refuses_what_it_cannot_follow(project):
     publish(project.figures, project.reference)
     for file, complaint in (
