@@ -59,7 +59,9 @@ def _run(name: str, size: Size, problem: Problem | None = None) -> int:
     """The oracle calls of all runs."""
     method = get_method(name, step=1e-3, **METHODS[name])
     budget = Budget(passes=PASSES * size.levels)
-    result = solve(problem or _chain(size), method, budget, runs=size.runs, records=1)
+    # `auto` would leave the smallest size to array operations, and compile the others.
+    how = {"runs": size.runs, "records": 1, "engine": "compiled"}
+    result = solve(problem or _chain(size), method, budget, **how)
     if result.diverged.any():
         raise RuntimeError(f"{name} diverged, so it did less work than asked.")
     return int(result.calls.sum())
